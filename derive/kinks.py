@@ -1,0 +1,61 @@
+"""abs, min and max of real numbers, and their derivatives, which do not exist at a kink.
+
+SymPy's own versions take an argument to be complex, and give a kink the slope 0 or 1/2.
+"""
+
+import sympy
+
+
+class Kinked(sympy.Function):
+    """A function that `standard` can write in SymPy's own terms."""
+
+    @classmethod
+    def eval(cls, *arguments: sympy.Expr) -> sympy.Expr | None:
+        return cls.standard(*arguments) if all(a.is_Number for a in arguments) else None
+
+    @staticmethod
+    def standard(*arguments: sympy.Expr) -> sympy.Expr:
+        raise NotImplementedError
+
+
+class Magnitude(Kinked):
+    @staticmethod
+    def standard(*arguments: sympy.Expr) -> sympy.Expr:
+        return sympy.Abs(*arguments, evaluate=arguments[0].is_Number)
+
+
+class Larger(Kinked):
+    @staticmethod
+    def standard(*arguments: sympy.Expr) -> sympy.Expr:
+        return sympy.Max(*arguments, evaluate=all(a.is_Number for a in arguments))
+
+
+class Smaller(Kinked):
+    @staticmethod
+    def standard(*arguments: sympy.Expr) -> sympy.Expr:
+        return sympy.Min(*arguments, evaluate=all(a.is_Number for a in arguments))
+
+
+class Pick(Kinked):
+    """Pick(d, a, b) is a where d > 0, b where d < 0, and undefined where d = 0."""
+
+    @staticmethod
+    def standard(*arguments: sympy.Expr) -> sympy.Expr:
+        d, a, b = arguments
+        above, below = (sympy.Rel(d, 0, sign, evaluate=d.is_Number) for sign in "><")
+        return sympy.Piecewise((a, above), (b, below), evaluate=d.is_Number)
+
+
+def as_pick(expression: Kinked) -> tuple[sympy.Expr, sympy.Expr, sympy.Expr]:
+    """The switch and the two branches of a kinked function."""
+    if isinstance(expression, Pick):
+        return expression.args
+    if isinstance(expression, Magnitude):
+        return expression.args[0], expression.args[0], -expression.args[0]
+    a, b = expression.args
+    return (a - b if isinstance(expression, Larger) else b - a), a, b
+
+
+def standard(expression: sympy.Expr) -> sympy.Expr:
+    """Rewrite with Abs, Min, Max and Piecewise, for printing and for users."""
+    return expression.replace(lambda e: isinstance(e, Kinked), lambda e: e.standard(*e.args))

@@ -1,0 +1,86 @@
+"""Refuse a formula that is too large to derive, or that holds a constant with no real value.
+
+The check runs on the parsed tree, in floating point, before any exact arithmetic can take long.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from bifurcata.derive.syntax import FormulaError, Node
+
+MAX_TERMS = 5_000
+MAX_DEPTH = 60
+MAX_EXPONENT = 1_000
+
+CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
+_RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
+_OPERATIONS: dict[str, Callable[..., float]] = {
+    "sum": lambda *terms: math.fsum(terms),
+    "product": lambda *factors: math.prod(factors),
+    "negative": lambda x: -x,
+    "reciprocal": lambda x: 1 / x,
+    "power": math.pow,
+    "abs": abs,
+    "min": min,
+    "max": max,
+}
+
+
+@dataclass(frozen=True)
+class Weight:
+    """The size of a formula with its shorthands written out."""
+
+    terms: int = 1
+    depth: int = 1
+    #: The largest product of nested constant exponents.
+    exponent: float = 1.0
+    #: The formula's value, if it is a constant.
+    value: float | None = None
+
+
+def weigh(node: Node, text: str, names: Mapping[str, Weight]) -> Weight:
+    """Weigh the tree of `text`, given the weight of each name that is not a built-in constant."""
+
+    def fail(cause: str) -> FormulaError:
+        return FormulaError(cause, text, node.position)
+
+    if node.kind == "name":
+        return names[node.name] if node.name in names else Weight(value=CONSTANTS[node.name])
+    parts = [weigh(child, text, names) for child in node.children]
+    terms = 1 + sum(part.terms for part in parts)
+    depth = 1 + max((part.depth for part in parts), default=0)
+    if terms > MAX_TERMS:
+        raise fail(f"with its shorthands written out, the formula has over {MAX_TERMS} terms")
+    if depth > MAX_DEPTH:
+        raise fail(f"with its shorthands written out, the formula is nested over {MAX_DEPTH} deep")
+    exponent = max((part.exponent for part in parts), default=1.0)
+    if node.kind == "power" and parts[1].value is not None:
+        exponent = parts[0].exponent * max(1.0, abs(parts[1].value))
+        if exponent > MAX_EXPONENT:
+            raise fail(f"the exponent is larger than {MAX_EXPONENT}")
+    values = [part.value for part in parts if part.value is not None]
+    try:
+        value = _evaluate(node, values) if len(values) == len(parts) else None
+    except ZeroDivisionError:
+        raise fail("division by zero") from None
+    except OverflowError:
+        raise fail("this constant is outside the range of double precision") from None
+    except ValueError:
+        raise fail("this constant has no real value") from None
+    return Weight(terms, depth, exponent, value)
+
+
+def _evaluate(node: Node, values: list[float]) -> float:
+    operation = node.name if node.kind == "call" else node.kind
+    if operation == "number":
+        value = float(node.value)
+        if value == 0 and node.value != 0:
+            raise OverflowError
+    elif operation in _RECIPROCALS:
+        value = 1 / getattr(math, _RECIPROCALS[operation])(*values)
+    else:
+        value = (_OPERATIONS.get(operation) or getattr(math, operation))(*values)
+    if not math.isfinite(value):
+        raise OverflowError
+    return value

@@ -1,0 +1,270 @@
+"""Read a formula, as people type it, into a tree. Nothing is executed.
+
+Python's own parser will not do: `lambda` and `in` are good names for a parameter, and `2x` or `2,5`
+deserve a better answer than "invalid syntax".
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from bifurcata._errors import BifurcataError, suggestion
+
+MAX_LENGTH = 20_000
+MAX_NESTING = 50
+MAX_DIGITS = 300
+
+_UNARY = "exp log log10 log2 sqrt abs sin cos tan cot sec csc asin acos atan"
+_HYPERBOLIC = "sinh cosh tanh coth sech csch asinh acosh atanh"
+#: The number of arguments of each function; None stands for two or more.
+FUNCTIONS: dict[str, int | None] = {
+    **dict.fromkeys(f"{_UNARY} {_HYPERBOLIC}".split(), 1),
+    "min": None,
+    "max": None,
+}
+_ALIASES = {"ln": "log"} | {
+    f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+}
+_PASTED = {
+    **dict.fromkeys("−–‐‑﹣－", "-"),
+    **dict.fromkeys("×·⋅∗•∙", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff", " "),
+}
+_TO_ASCII = str.maketrans(_PASTED)
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_FROM_SUPERSCRIPT = str.maketrans(_SUPERSCRIPTS, "0123456789-")
+_NAME = re.compile(rf"(?![\d{_SUPERSCRIPTS}₀-₉¼-¾])(?:(?![{_SUPERSCRIPTS}])\w[\u0300-\u036f]*)+")
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<name>{_NAME.pattern})"
+    r"|(?P<superscript>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
+    r"|(?P<symbol>\*\*|[-+*/^(),\[\]{}])"
+)
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+
+class FormulaError(BifurcataError):
+    """A fault at one position of a formula. The message shows the formula and a caret."""
+
+    def __init__(self, cause: str, text: str, position: int) -> None:
+        super().__init__(cause, text, position)
+
+    def __str__(self) -> str:
+        cause, text, position = self.args
+        first = max(0, position - 40)
+        shown = "".join(c if c.isprintable() else " " for c in text[first : position + 40])
+        return f"{cause}\n    {shown}\n    {' ' * (position - first)}^"
+
+
+@dataclass(frozen=True)
+class Node:
+    """One node of a formula.
+
+    `kind` is "number" (with `value`), "name" or "call" (with `name`), "sum", "product", "negative",
+    "reciprocal" or "power".
+    """
+
+    kind: str
+    children: tuple["Node", ...] = ()
+    name: str = ""
+    value: Fraction = Fraction(0)
+    position: int = field(default=0, compare=False)
+
+    def walk(self) -> Iterator["Node"]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+
+@dataclass(frozen=True)
+class Token:
+    kind: str
+    text: str
+    position: int
+
+
+def is_name(text: str) -> bool:
+    """Whether `text` can name a variable, a parameter or a shorthand."""
+    return len(text) <= 100 and _NAME.fullmatch(text) is not None
+
+
+def canonical(name: str) -> str:
+    """The form in which names are compared, so that the micro sign and the Greek mu are one."""
+    return unicodedata.normalize("NFKC", name)
+
+
+def tokens(text: str) -> list[Token]:
+    """Split a formula; the last token has the kind "end"."""
+    if len(text) > MAX_LENGTH:
+        raise FormulaError(f"the formula is longer than {MAX_LENGTH} characters", text, MAX_LENGTH)
+    plain = text.translate(_TO_ASCII)
+    found, position = [], 0
+    while position < len(plain):
+        if plain[position].isspace():
+            position += 1
+            continue
+        match = _TOKEN.match(plain, position)
+        if match is None:
+            raise FormulaError(_stray(plain[position]), text, position)
+        found.append(Token(str(match.lastgroup), match.group(), position))
+        position = match.end()
+    return [*found, Token("end", "", len(text))]
+
+
+def _stray(character: str) -> str:
+    hints = {
+        "=": "give the right-hand side alone",
+        "|": "write abs(x) for |x|",
+        "√": "write sqrt(x)",
+        "\\": "write plain text, not LaTeX",
+        "%": "write a fraction, such as 0.05 for 5%",
+    }
+    hint = hints.get(character)
+    return f"unexpected {character!r}" + (f"; {hint}" if hint else "")
+
+
+def parse(text: str, functions: Mapping[str, int | None] = FUNCTIONS) -> Node:
+    """Return the tree of a formula, or raise a `FormulaError`."""
+    return _Parser(text, functions).formula()
+
+
+class _Parser:
+    def __init__(self, text: str, functions: Mapping[str, int | None]) -> None:
+        self.text = text
+        self.functions = functions
+        self.tokens = tokens(text)
+        self.index = 0
+        self.nesting = 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.index]
+
+    def take(self) -> Token:
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def fail(self, cause: str, token: Token) -> FormulaError:
+        return FormulaError(cause, self.text, token.position)
+
+    def formula(self) -> Node:
+        if self.next.kind == "end":
+            raise self.fail("the formula is empty", self.next)
+        node = self.sum()
+        if self.next.kind != "end":
+            raise self.unexpected()
+        return node
+
+    def sum(self) -> Node:
+        return self.chain("sum", "+", "-", "negative")
+
+    def chain(self, kind: str, direct: str, inverse: str, inverse_kind: str) -> Node:
+        def operand() -> Node:
+            return self.chain("product", "*", "/", "reciprocal") if kind == "sum" else self.signed()
+
+        items = [operand()]
+        while self.next.text in (direct, inverse):
+            sign, item = self.take(), operand()
+            inverted = Node(inverse_kind, (item,), position=sign.position)
+            items.append(item if sign.text == direct else inverted)
+        return items[0] if len(items) == 1 else Node(kind, tuple(items), position=items[0].position)
+
+    def signed(self) -> Node:
+        self.nesting += 1
+        if self.nesting > MAX_NESTING:
+            raise self.fail(f"the formula is nested more than {MAX_NESTING} deep", self.next)
+        if self.next.text in ("+", "-"):
+            sign, node = self.take(), self.signed()
+            node = node if sign.text == "+" else Node("negative", (node,), position=sign.position)
+        else:
+            node = self.power()
+        self.nesting -= 1
+        return node
+
+    def power(self) -> Node:
+        base = self.atom()
+        if self.next.kind == "superscript":
+            token = self.take()
+            exponent = self.number(token, token.text.translate(_FROM_SUPERSCRIPT))
+        elif self.next.text in ("^", "**"):
+            token, exponent = self.take(), self.signed()
+        else:
+            return base
+        return Node("power", (base, exponent), position=token.position)
+
+    def atom(self) -> Node:
+        token = self.take()
+        if token.kind == "number":
+            return self.number(token, token.text)
+        if token.kind == "name":
+            if self.next.text in _CLOSING:
+                return self.call(token)
+            return Node("name", name=token.text, position=token.position)
+        if token.text in _CLOSING:
+            node = self.sum()
+            self.close(token)
+            return node
+        found = "the formula ends" if token.kind == "end" else f"found '{token.text}'"
+        raise self.fail(f"expected a number, a name or '(', but {found}", token)
+
+    def number(self, token: Token, digits: str) -> Node:
+        mantissa, _, exponent = digits.lower().partition("e")
+        if len(mantissa) > MAX_DIGITS:
+            raise self.fail(f"a number may have at most {MAX_DIGITS} digits", token)
+        if len(exponent) > 6 or abs(int(exponent or 0)) > 330:
+            raise self.fail("the number is outside the range of double precision", token)
+        return Node("number", value=Fraction(digits), position=token.position)
+
+    def call(self, token: Token) -> Node:
+        name = token.text if token.text in self.functions else token.text.lower()
+        name = _ALIASES.get(name, name)
+        if name not in self.functions:
+            raise self.fail(self.not_a_function(token), token)
+        opening = self.take()
+        arguments = [self.sum()]
+        wanted = self.functions[name]
+        while self.next.text == "," and (wanted is None or len(arguments) < wanted):
+            self.take()
+            arguments.append(self.sum())
+        if self.next.text == "," and not self.decimal_comma():
+            raise self.fail(f"{name} takes {wanted} argument{'s' * (wanted != 1)}", self.next)
+        self.close(opening)
+        if len(arguments) < (wanted or 2):
+            raise self.fail(f"{name} needs {wanted or 'at least 2'} arguments", token)
+        return Node("call", tuple(arguments), name=name, position=token.position)
+
+    def not_a_function(self, token: Token) -> str:
+        name, opening = token.text, self.next.text
+        cause = f"'{name}' is not a function; for a product write {name}*{opening}…{_CLOSING[opening]}"
+        if self.tokens[self.index + 1].text in ("n", "t"):
+            return f"{cause}, and for its current value just {name}"
+        hint = suggestion(name, [*self.functions, *_ALIASES]) if len(name) > 2 else ""
+        return f"{cause}, or {hint}" if hint.startswith("did") else cause
+
+    def close(self, opening: Token) -> None:
+        if self.next.kind == "end":
+            raise self.fail(f"this '{opening.text}' is never closed", opening)
+        if self.next.text != _CLOSING[opening.text]:
+            raise self.unexpected()
+        self.take()
+
+    def decimal_comma(self) -> bool:
+        before, comma, after = self.tokens[self.index - 1 : self.index + 2]
+        return before.kind == after.kind == "number" and after.position == comma.position + 1
+
+    def unexpected(self) -> FormulaError:
+        before, token = self.tokens[self.index - 1], self.next
+        if token.text == "," and self.decimal_comma():
+            whole, part = before.text, self.tokens[self.index + 1].text
+            other = f" (or {whole}{part}, if it separates thousands)" if len(part) == 3 else ""
+            return self.fail(f"a comma in a number; write {whole}.{part}{other}", token)
+        if token.kind in ("number", "name") or token.text in _CLOSING:
+            if before.text in self.functions or before.text in _ALIASES:
+                return self.fail(f"write {before.text}({token.text}), with parentheses", token)
+            return self.fail(f"an operator is missing; write {before.text}*{token.text}", token)
+        if token.text in _CLOSING.values():
+            return self.fail(f"this '{token.text}' has no matching opening bracket", token)
+        return self.fail(f"unexpected '{token.text}'", token)

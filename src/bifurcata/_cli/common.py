@@ -1,0 +1,136 @@
+"""Arguments and output that several commands share."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from bifurcata._errors import BifurcataError
+
+if TYPE_CHECKING:
+    from bifurcata._model import Model
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    """Add MODEL and --set."""
+    parser.add_argument("model", metavar="MODEL", help="a built-in model's name, or a model file")
+    add_list(parser, "--set", "NAME=VALUE", "parameter values in place of the model's own")
+
+
+def add_list(parser: argparse.ArgumentParser, flag: str, metavar: str, description: str) -> None:
+    parser.add_argument(flag, nargs="+", action="extend", default=[], metavar=metavar, help=description)
+
+
+def add_start(
+    parser: argparse.ArgumentParser, description: str = "the start, in place of the model's own"
+) -> None:
+    add_list(parser, "--start", "NAME=VALUE", description)
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print strict JSON, for programs")
+
+
+def load_model(arguments: argparse.Namespace) -> "Model":
+    """The model that `add_model`'s arguments name."""
+    from bifurcata._model import load
+
+    model = load(arguments.model)
+    values = assignments(arguments.set, "--set")
+    with blaming("--set"):
+        return model.with_values(values)
+
+
+def start_of(arguments: argparse.Namespace, model: "Model") -> tuple[float, ...] | None:
+    """The state that --start gives, if it is given."""
+    values = assignments(arguments.start, "--start")
+    with blaming("--start"):
+        return tuple(model._state(values).tolist()) if values else None
+
+
+@contextmanager
+def blaming(flag: str) -> Iterator[None]:
+    """Begin the message of any error inside with the flag at fault."""
+    try:
+        yield
+    except BifurcataError as error:
+        raise BifurcataError(f"{flag}: {error}") from None
+
+
+def assignments(words: Iterable[str], flag: str) -> dict[str, float]:
+    """Read a=1 b=2."""
+    from bifurcata.derive.document import to_number
+
+    values = {}
+    for word in words:
+        name, _, text = word.partition("=")
+        with blaming(f"{flag} {word}"):
+            if not name.strip() or not text or "=" in text:
+                raise BifurcataError("expected NAME=VALUE, such as r=2.5, with spaces between several")
+            if name.strip() in values:
+                raise BifurcataError(f"{name} is given twice")
+            values[name.strip()] = to_number(text)
+    return values
+
+
+def interval(word: str, flag: str, *, infinite: bool = False) -> tuple[str, float, float]:
+    """Read r=140:340."""
+    from bifurcata.derive.document import to_number
+
+    name, _, text = word.partition("=")
+    with blaming(f"{flag} {word}"):
+        if not name.strip() or text.count(":") != 1:
+            raise BifurcataError("expected NAME=LOW:HIGH, such as r=140:340")
+        low, high = (to_number(end, infinite=infinite) for end in text.split(":"))
+    return name.strip(), low, high
+
+
+def print_json(data: object) -> None:
+    """Print strict JSON, in which a number that is not finite is null."""
+
+    def strict(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: strict(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [strict(item) for item in value]
+        if hasattr(value, "tolist"):
+            return strict(value.tolist())
+        if isinstance(value, complex):
+            return strict([value.real, value.imag])
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    print(json.dumps(strict(data), indent=2, allow_nan=False))
+
+
+def print_table(rows: Sequence[Sequence[str]], indent: str = "") -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function that shows the fraction done: a bar on a terminal, else a line every few seconds."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.markup import escape
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task(escape(description), total=1.0)
+            yield lambda fraction: bar.update(task, completed=fraction)
+        return
+    from time import monotonic
+
+    last = monotonic()
+
+    def report(fraction: float) -> None:
+        nonlocal last
+        if monotonic() - last > 3:
+            last = monotonic()
+            print(f"{description}: {fraction:.0%}", file=sys.stderr, flush=True)
+
+    yield report

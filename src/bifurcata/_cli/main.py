@@ -1,0 +1,70 @@
+"""The `bifurcata` command."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from bifurcata._errors import BifurcataError
+
+#: Each command is a module with `add_arguments(parser)` and `run(arguments) -> exit status`.
+_COMMANDS = {
+    "models": "list the built-in models, or print one as a model file",
+    "analyze": "find fixed points or cycles, their stability and their bifurcations",
+    "derive": "print the derivation as text or LaTeX",
+    "verify": "audit a paper's formulas, numbers and conclusions",
+    "claims": "write a starter claim file for a model",
+    "control": "find the gains that stabilise a fixed point",
+    "simulate": "follow an orbit: what it settles on, and its Lyapunov exponents",
+    "search": "look for a counterexample to a bound, invariance, permanence or attraction",
+    "plot": "draw orbit diagrams, portraits, branches and regions",
+    "figures": "redraw the papers' figures",
+    "export": "write a model's Cython source as a package of its own",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. The status is 0 when done, 1 when a check failed and 2 for bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = _parser(words).parse_args(words)
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except BifurcataError as error:
+        print(f"bifurcata: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("bifurcata: out of memory; ask for fewer points or steps", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("bifurcata: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    from bifurcata import __version__
+
+    parser = argparse.ArgumentParser(
+        prog="bifurcata",
+        description="Derive, verify and compute the bifurcation analysis of a discrete-time map.",
+        epilog="Exit status: 0 done, 1 a check failed, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"bifurcata {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        # Abbreviated flags would stop working as soon as a similar flag is added.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name in words[:1]:
+            module = importlib.import_module(f"bifurcata._cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
