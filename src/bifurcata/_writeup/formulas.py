@@ -6,6 +6,7 @@ one piece.
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache, partial
 
 import sympy
 
@@ -35,6 +36,7 @@ class Printer:
         self.sums = sums
         self.limit = limit
         self._rank = {symbol: k for k, symbol in enumerate(self.names)}
+        self._term = cache(partial(self._product, absorb=False))
         self._printed: dict[sympy.Basic, Pieces] = {}
 
     def __call__(self, expression: sympy.Basic) -> str:
@@ -86,8 +88,10 @@ class Printer:
 
     def _sum(self, e: sympy.Expr) -> Pieces:
         ordered = e.args if isinstance(e, InOrder) else sorted(e.args, key=self._term_key)
-        terms = [self._product(term, absorb=False) for term in ordered]
+        terms = [self._term(term) for term in ordered]
         if e.is_Add:
+            if ordered[0].is_Rational and terms[0][0] and not all(term[0] for term in terms):
+                terms.append(terms.pop(0))
             terms.insert(0, terms.pop(next((k for k, term in enumerate(terms) if not term[0]), 0)))
         found: Pieces = []
         for negative, pieces in terms:
@@ -124,22 +128,29 @@ class Printer:
         factors.sort(key=self._factor_key)
         for k, (base, exponent) in enumerate(factors if absorb else []):
             odd = exponent.is_Integer and exponent % 2 == 1
-            if number < 0 and odd and base.is_Add and base not in self.sums and any(_signs(base)):
+            if number < 0 and odd and base.is_Add and self._mixed(base) and not self._backwards(-base):
                 factors[k], number = (-base, exponent), -number
         above = [(sympy.Integer(abs(number.p)), sympy.S.One)] * (abs(number.p) != 1)
         below = [(sympy.Integer(number.q), sympy.S.One)] * (number.q != 1)
         for base, exponent in factors:
-            if all(_signs(exponent)):
+            if all(term.as_coeff_Mul()[0] < 0 for term in sympy.Add.make_args(exponent)):
                 below.append((base, -exponent))
             else:
                 above.append((base, exponent))
         above = above or [(sympy.S.One, sympy.S.One)]
         return bool(number < 0), self.fraction(above, below) if below else self.product(above)
 
+    def _mixed(self, total: sympy.Expr) -> bool:
+        return len({self._term(term)[0] for term in total.args}) > 1
+
     def _backwards(self, total: sympy.Expr) -> bool:
+        """Whether a sum reads better with the opposite sign."""
         if total in self.sums:
             return False
-        return all(_signs(total)) or (bool(self.sums) and -total in self.sums)
+        if not self._mixed(total):
+            return self._term(total.args[0])[0]
+        terms = set((-total).args)
+        return any(terms.issuperset(known.args) for known in self.sums)
 
     def factor(self, base: sympy.Expr, exponent: sympy.Expr) -> Pieces:
         if exponent == sympy.S.Half:
@@ -208,8 +219,3 @@ def is_bare(expression: sympy.Expr) -> bool:
 
 def _factors(expression: sympy.Expr) -> list[sympy.Expr]:
     return [f for part in expression.args for f in _factors(part)] if expression.is_Mul else [expression]
-
-
-def _signs(expression: sympy.Expr) -> list[bool]:
-    """For each term, whether it is negative."""
-    return [bool(term.as_coeff_Mul()[0] < 0) for term in sympy.Add.make_args(expression)]

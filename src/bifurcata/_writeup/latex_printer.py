@@ -1,4 +1,4 @@
-"""Formulas in LaTeX. A fraction or an exponent that is too wide is written on the line, where it can break."""
+"""Formulas in LaTeX. A fraction or a power that is too wide is written on the line, where it can break."""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -1,0 +1,41 @@
+"""`bifurcata derive`: print a model's derivation."""
+
+import argparse
+
+from bifurcata._files import write_text
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a built-in model's name, or a model file")
+    parser.add_argument(
+        "--format", choices=("text", "latex"), help="text by default, or latex for a FILE that ends in .tex"
+    )
+    parser.add_argument(
+        "--parameter",
+        metavar="NAME",
+        help="the bifurcation parameter; by default the first that the map uses",
+    )
+    parser.add_argument("--names", metavar="PAPER", help="name the Taylor coefficients as a paper does")
+    parser.add_argument(
+        "--any-fixed-point",
+        action="store_true",
+        help="give longer forms that also hold where a coordinate is zero",
+    )
+    parser.add_argument("-o", "--output", metavar="FILE", help="write to a file")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from bifurcata._model import load
+    from bifurcata._writeup.api import derivation
+
+    model = load(arguments.model)
+    found = derivation(
+        model, arguments.parameter, names=arguments.names, interior=not arguments.any_fixed_point
+    )
+    default = "latex" if (arguments.output or "").lower().endswith(".tex") else "text"
+    written = found.latex() if (arguments.format or default) == "latex" else found.text()
+    if arguments.output is None:
+        print(written, end="")
+    else:
+        write_text(arguments.output, written)
+    return 0

@@ -1,0 +1,229 @@
+"""Set a write-up's blocks as text for a terminal, as LaTeX, or as Markdown for a notebook."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from string import Template
+
+from bifurcata._writeup.blocks import (
+    Block,
+    Display,
+    Formula,
+    Glossary,
+    Matrix,
+    Paragraph,
+    Row,
+    Section,
+    Spelled,
+)
+from bifurcata._writeup.content import Content
+from bifurcata._writeup.formulas import Pieces, Printer, prefixed
+from bifurcata._writeup.latex_printer import LatexPrinter
+from bifurcata._writeup.letters import latex_text, plain_text
+from bifurcata._writeup.text_printer import TextPrinter
+from bifurcata.templates import render
+
+_COLUMNS = 100
+#: TeX holds a whole display in memory.
+_LINES_IN_DISPLAY = 40
+#: The empty group keeps a sign at the start of a continued line binary.
+_CONTINUED = r"\quad {}"
+
+
+class Layout:
+    """What the three formats share: displays aligned on their relations and broken to fit."""
+
+    template: str
+    #: The width of a display, and of the relation and indent that come before a right-hand side.
+    room: float
+    indent: float
+    relations: dict[str, str]
+    mark: str
+
+    def __init__(self, content: Content, printer: Printer) -> None:
+        self.content = content
+        self.printer = printer
+
+    def render(self, sections: Sequence[Section]) -> str:
+        definition = self.content.definition
+        return render(
+            self.template,
+            title=self.words(definition.title or definition.name),
+            preface=[self.block(block) for block in self.preface().blocks],
+            sections=[(self.words(s.heading), [self.block(block) for block in s.blocks]) for s in sections],
+        )
+
+    def preface(self) -> Section:
+        section, content = Section(""), self.content
+        if content.definition.source:
+            section.say("Source of the model: {}", content.definition.source)
+        if content.paper:
+            section.say(
+                "Taylor coefficients have the names that {} gives them, where it has one.", content.paper
+            )
+        if marked := content.notation.marked:
+            section.say("A name of the derivation that is taken already has {}: {}.", self.mark, marked)
+        return section
+
+    def block(self, block: Block) -> str:
+        if isinstance(block, Paragraph):
+            return self.paragraph("".join(map(self._part, block.parts)))
+        if isinstance(block, Display):
+            return self.display(list(self._aligned(block.rows)))
+        if isinstance(block, Glossary):
+            return self.glossary([(self.inline(x), self.words(meaning)) for x, meaning in block.meanings])
+        return self.matrix(block)
+
+    def pieces(self, formula: Formula) -> Pieces:
+        if isinstance(formula, Spelled):
+            names = {key: self.printer(symbol) for key, symbol in formula.symbols.items()}
+            return [Template(formula.text if isinstance(self, Text) else formula.latex).substitute(names)]
+        return self.printer.pieces(formula)
+
+    def _part(self, part: str | Formula) -> str:
+        if not isinstance(part, str):
+            return self.inline(part)
+        # Escaping trims the spaces that set words off from a formula.
+        return " " * part.startswith(" ") + self.words(part) + " " * (part.endswith(" ") and part != " ")
+
+    def _aligned(self, rows: Sequence[Row]) -> Iterator[tuple[str, str, str]]:
+        """Lines of a left side, a relation and a right side. A wide left side moves to the right."""
+        printer = self.printer
+        lefts = [printer.join(self.pieces(row.left)) for row in rows]
+        spare = self.room - self.indent - printer.limit
+        narrow = all(printer.width(left) <= spare for left in lefts)
+        margin = max(map(printer.width, lefts)) if narrow else 0
+        for row, left in zip(rows, lefts, strict=True):
+            sign = self.relations[row.relation]
+            first, *others = map(self.pieces, row.right)
+            pieces = [*first, *(piece for other in others for piece in prefixed(" = ", other))]
+            if not narrow:
+                pieces, left, sign = [*self.pieces(row.left), *prefixed(f" {sign} ", pieces)], "", ""
+            head, *rest = printer.lines(pieces, self.room - self.indent - margin)
+            yield left, sign, head.strip()
+            yield from (("", "...", line.strip()) for line in rest)
+
+    def words(self, text: str) -> str:
+        raise NotImplementedError
+
+    def inline(self, formula: Formula) -> str:
+        raise NotImplementedError
+
+    def paragraph(self, text: str) -> str:
+        raise NotImplementedError
+
+    def display(self, lines: list[tuple[str, str, str]]) -> str:
+        raise NotImplementedError
+
+    def glossary(self, entries: list[tuple[str, str]]) -> str:
+        raise NotImplementedError
+
+    def matrix(self, block: Matrix) -> str:
+        raise NotImplementedError
+
+
+class Text(Layout):
+    template, room, indent, mark = "derivation.txt.j2", _COLUMNS - 4, 6, "an underscore added"
+
+    def __init__(self, content: Content) -> None:
+        super().__init__(content, TextPrinter(content.notation.text, content.sums, 70))
+        self.relations = {sign: sign for sign in ("=", "->", "!=", ":")}
+
+    def words(self, text: str) -> str:
+        return plain_text(text)
+
+    def inline(self, formula: Formula) -> str:
+        # The spaces in a formula become ordinary ones after the paragraph is wrapped.
+        return self.printer.join(self.pieces(formula)).replace(" ", "\0")
+
+    def paragraph(self, text: str, first: str = "", later: str = "") -> str:
+        wrapper = textwrap.TextWrapper(_COLUMNS, first, later, break_long_words=False, break_on_hyphens=False)
+        return wrapper.fill(text).replace("\0", " ")
+
+    def display(self, lines: list[tuple[str, str, str]]) -> str:
+        margin = max(len(left) for left, _, _ in lines)
+        starts = (
+            f"{left:<{margin}} {sign.replace('...', '   ')} " if sign else "" for left, sign, _ in lines
+        )
+        return "\n".join(f"    {start}{line[2]}" for start, line in zip(starts, lines, strict=True))
+
+    def glossary(self, entries: list[tuple[str, str]]) -> str:
+        margin = min(20, max(len(name) for name, _ in entries))
+        return "\n".join(
+            self.paragraph(text, f"    {x:<{margin}}  ", " " * (margin + 6)) for x, text in entries
+        )
+
+    def matrix(self, block: Matrix) -> str:
+        cells = [[self.printer(entry) for entry in row] for row in block.entries.tolist()]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        rows = ["[ " + "  ".join(map(str.ljust, row, widths)) + " ]" for row in cells]
+        name = self.printer(block.name)
+        return self.display([(name, "=", rows[0]), *(("", " ", row) for row in rows[1:])])
+
+
+class Latex(Layout):
+    """`room` is in ems: 34 suits the standard classes with their own margins."""
+
+    indent, mark = 3, "an accent"
+
+    def __init__(self, content: Content, template: str, room: float) -> None:
+        super().__init__(content, LatexPrinter(content.notation.latex, content.sums, room - 10))
+        self.template, self.room = template, room
+        self.relations = {"=": "=", "->": r"\mapsto", "!=": r"\neq", ":": ":"}
+
+    def preface(self) -> Section:
+        section = super().preface()
+        for symbol in self.content.notation.replaced:
+            section.say("{} stands for {}.", symbol, symbol.name)
+        return section
+
+    def words(self, text: str) -> str:
+        return latex_text(text)
+
+    def inline(self, formula: Formula) -> str:
+        pieces = self.pieces(formula)
+        wide = self.printer.width("".join(pieces)) > self.printer.limit
+        return " ".join(f"${line.strip()}$" for line in self.printer.lines(pieces, 0 if wide else self.room))
+
+    def display(self, lines: list[tuple[str, str, str]]) -> str:
+        rows = [f"  {left} &{sign.replace('...', _CONTINUED)} {right}" for left, sign, right in lines]
+        groups = (rows[k : k + _LINES_IN_DISPLAY] for k in range(0, len(rows), _LINES_IN_DISPLAY))
+        return "\n".join(self.environment(" \\\\\n".join(group)) for group in groups)
+
+    def paragraph(self, text: str) -> str:
+        # Only a sentence starts a paragraph: "where" carries on from the display before it.
+        return "\n" * (not text[:1].islower()) + textwrap.fill(
+            text, _COLUMNS, break_long_words=False, break_on_hyphens=False
+        )
+
+    def environment(self, rows: str) -> str:
+        return f"\\begin{{align*}}\n{rows}\n\\end{{align*}}"
+
+    def glossary(self, entries: list[tuple[str, str]]) -> str:
+        return "\n" + " \\\\\n".join(f"{name}: {text}" for name, text in entries)
+
+    def matrix(self, block: Matrix) -> str:
+        rows = " \\\\ ".join(" & ".join(map(self.printer, row)) for row in block.entries.tolist())
+        opening, closing = r"\begin{pmatrix}", r"\end{pmatrix}"
+        if block.entries.cols > 6:
+            opening, closing = r"\left(\begin{smallmatrix}", r"\end{smallmatrix}\right)"
+        return self.display([(self.printer(block.name), "=", f"{opening} {rows} {closing}")])
+
+
+class Markdown(Latex):
+    def __init__(self, content: Content) -> None:
+        super().__init__(content, "derivation.md.j2", 46)
+
+    def words(self, text: str) -> str:
+        # MathJax reads the page after Markdown does, but looks for no delimiter across elements.
+        escaped = re.sub(r"[^\w\s.,;:'()-]|_", lambda match: f"&#{ord(match[0])};", plain_text(text))
+        return re.sub(r"&#(36|92);", r"<span>\g<0></span>", escaped)
+
+    def paragraph(self, text: str) -> str:
+        return text
+
+    def environment(self, rows: str) -> str:
+        return f"$$\n\\begin{{aligned}}\n{rows}\n\\end{{aligned}}\n$$"
+
+    def glossary(self, entries: list[tuple[str, str]]) -> str:
+        return "\n".join(f"- {name}: {text}" for name, text in entries)

@@ -1,0 +1,89 @@
+"""What each symbol is called. A name of ours gives way to the model's and to a paper's."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+import sympy
+
+from bifurcata._writeup.latex_printer import width
+from bifurcata._writeup.printing import latex_name, latex_names, literal_name
+from bifurcata.derive.definition import Definition
+from bifurcata.derive.steps import Derived
+from bifurcata.derive.syntax import canonical
+
+_LETTERS = {
+    **{"trace": r"\tau", "det": r"\delta", "crossing_speed": r"\sigma", "non_resonance": r"\rho"},
+    **{"f_mu": r"f_{\mu}", "J_mu": r"J_{\mu}", "c_ns": r"c_{\mathrm{NS}}"},
+}
+_ACCENTS = ("hat", "tilde", "bar", "breve")
+_NORMAL_FORM = r"\mathrm{nf}"
+#: In ems. A wider name leaves no room for a formula, and gets a letter in LaTeX.
+_WIDEST = 16
+
+
+class Notation:
+    """Spellings of the model's symbols and of ours, in the order in which a product lists them."""
+
+    def __init__(self, definition: Definition) -> None:
+        shorthands = [name for name, _ in definition.shorthands]
+        spelled = latex_names(*definition.parameter_names, *definition.state_names, *shorthands)
+        self.text: dict[sympy.Basic, str] = {sympy.Symbol(name): name for name in spelled}
+        self.latex: dict[sympy.Basic, str] = {sympy.Symbol(name): tex for name, tex in spelled.items()}
+        self._taken = {*map(canonical, spelled), *spelled.values()}
+        #: The names that LaTeX cannot show as they were typed.
+        self.replaced = [
+            symbol for symbol, tex in self.latex.items() if width(tex) > _WIDEST or "U{+}" in tex
+        ]
+        #: One symbol of each family of ours that had to give way.
+        self.marked: list[sympy.Symbol] = []
+        letters = (tex for k in range(1, 1000) if (tex := rf"\nu_{{{k}}}") not in self._taken)
+        self.latex.update(zip(self.replaced, letters, strict=False))
+        self._taken.update(self.latex.values())
+        self.text[sympy.I] = next(name for k in range(1000) if (name := "i" + "_" * k) not in self._taken)
+        if "pi" in self._taken:
+            self.text[sympy.pi] = "acos(-1)"
+        if r"\pi" in self._taken:
+            self.latex[sympy.pi] = r"\arccos(-1)"
+
+    def add(self, names: Mapping[sympy.Symbol, str]) -> None:
+        """Name symbols of ours. If one of d1, d2, … is taken, all of them become d1_, d2_, …."""
+        families: dict[tuple[str, bool], dict[sympy.Symbol, str]] = {}
+        for symbol, name in names.items():
+            families.setdefault((re.split(r"[0-9_]", name)[0], name.isalpha()), {})[symbol] = name
+        for family in families.values():
+            level = 0
+            while any(form in self._taken for name in family.values() for form in _spellings(name, level)):
+                level += 1
+            for symbol, name in family.items():
+                self.text[symbol], self.latex[symbol] = _spellings(name, level)
+                self._taken.update(_spellings(name, level))
+            self.marked += list(family)[: level > 0]
+
+    def add_own(self, symbols: Iterable[sympy.Symbol]) -> None:
+        self.add({symbol: symbol.name for symbol in symbols if symbol not in self.text})
+
+    def letters(self, names: str) -> list[sympy.Symbol]:
+        """Symbols that only the prose needs."""
+        symbols = [Derived(name) for name in names.split()]
+        self.add_own(symbols)
+        return symbols
+
+
+def _spellings(name: str, level: int) -> tuple[str, str]:
+    text, latex = name + "_" * level, _latex(name)
+    if level > len(_ACCENTS):
+        return text, literal_name(text)
+    if level:
+        head, rest = re.split(r"(?=[_^]|$)", latex, maxsplit=1)
+        latex = f"\\{_ACCENTS[level - 1]}{{{head}}}{rest}"
+    return text, latex
+
+
+def _latex(name: str) -> str:
+    if match := re.fullmatch(r"([fg])(\d+)_(\w+)", name):
+        return f"{match[1]}^{{({match[2]})}}_{{{match[3]}}}"
+    if match := re.fullmatch(r"([a-z])(\d+)_(\d+|normal_form)", name):
+        return f"{match[1]}_{{{match[2]},{match[3].replace('normal_form', _NORMAL_FORM)}}}"
+    if match := re.fullmatch(r"([A-Za-z]+)_(jkl?)", name):
+        return f"{latex_name(match[1])}_{{{match[2]}}}"
+    return _LETTERS.get(name) or latex_name(name.replace("jury", "j"))
