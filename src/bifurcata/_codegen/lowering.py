@@ -1,0 +1,94 @@
+"""From SymPy expressions to machine operations."""
+
+import math
+from collections.abc import Mapping
+
+import sympy
+
+from bifurcata._codegen.graph import Graph
+from bifurcata.derive import kinks
+
+_FUNCTIONS = {kinks.Magnitude: "abs", sympy.Abs: "abs", kinks.Larger: "larger", kinks.Smaller: "smaller"}
+
+
+class Lowering:
+    """Lowers expressions in `inputs` and in names that `steps` define."""
+
+    def __init__(
+        self, graph: Graph, inputs: Mapping[sympy.Symbol, int], steps: Mapping[sympy.Symbol, sympy.Expr]
+    ) -> None:
+        self.graph, self._steps = graph, steps
+        self._known: dict[sympy.Expr, int] = dict(inputs)
+
+    def __call__(self, expression: sympy.Expr) -> int:
+        if expression not in self._known:
+            self._known[expression] = self._lower(expression)
+        return self._known[expression]
+
+    def _lower(self, expression: sympy.Expr) -> int:
+        graph = self.graph
+        if expression.is_Symbol:
+            return self(self._steps[expression])
+        if expression.is_number:
+            return self._number(expression)
+        if expression.is_Add:
+            return self._sum(expression.args)
+        if expression.is_Mul:
+            return self._product(expression.args)
+        if expression.is_Pow:
+            return self._power(*expression.args)
+        if isinstance(expression, sympy.log):
+            return self._log(expression.args[0])
+        name = _FUNCTIONS.get(type(expression), type(expression).__name__.lower())
+        return graph.apply(name, *map(self, expression.args))
+
+    def _number(self, number: sympy.Expr) -> int:
+        value = kinks.standard(number).evalf(30)
+        is_real = value.is_Number and value is not sympy.nan
+        return self.graph.constant(float(value) if is_real else math.nan)
+
+    def _sum(self, terms: tuple[sympy.Expr, ...]) -> int:
+        """t·exp(u) - t becomes t·expm1(u), which keeps its digits for small u."""
+        left, nodes = dict.fromkeys(terms), []
+        for term in terms if len(set(terms)) == len(terms) else ():
+            for factor in sympy.Mul.make_args(term):
+                meaning = self._steps.get(factor, factor)
+                if isinstance(meaning, sympy.exp) and term in left and (twin := -term / factor) in left:
+                    del left[term], left[twin]
+                    less_one = self.graph.apply("expm1", self(meaning.args[0]))
+                    nodes.append(self.graph.product([self(-twin), less_one]))
+        return self.graph.sum([*nodes, *map(self, left if nodes else terms)])
+
+    def _product(self, factors: tuple[sympy.Expr, ...]) -> int:
+        numbers = [factor for factor in factors if factor.is_number]
+        nodes = [self._number(sympy.Mul(*numbers))]
+        for factor in factors:
+            base, exponent = factor.as_base_exp()
+            if factor in numbers:
+                continue
+            if isinstance(base, sympy.log) and exponent.is_Integer and exponent > 0 and len(factors) > 1:
+                nodes.append(self.graph.power(self._log_beside(base, factors), int(exponent)))
+            else:
+                nodes.append(self(factor))
+        return self.graph.product(nodes)
+
+    def _log_beside(self, log: sympy.Expr, factors: tuple[sympy.Expr, ...]) -> int:
+        """x^θ·log(x), a derivative by θ, has the limit 0 at x = 0, where 0·∞ would be NaN."""
+        beside_power = any(f.is_Pow and f.base == log.args[0] and not f.exp.is_number for f in factors)
+        return self.graph.apply("floored", self(log)) if beside_power else self(log)
+
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> int:
+        graph = self.graph
+        if exponent.is_Integer:
+            return graph.power(self(base), int(exponent))
+        if exponent.is_Rational and exponent.q == 2:
+            return graph.power(graph.apply("sqrt", self(base)), exponent.p)
+        # Each power of a base gets an exp of its own. Dividing one by the base is no quicker, and fails at 0.
+        return graph.apply("pow", self(base), self._log(base), self(exponent))
+
+    def _log(self, argument: sympy.Expr) -> int:
+        plain = self.graph.apply("log", self(argument))
+        one, rest = argument.as_coeff_Add()
+        return (
+            self.graph.apply("log1p", self(rest), self(argument), plain) if one == 1 and rest != 0 else plain
+        )

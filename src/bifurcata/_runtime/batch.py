@@ -1,0 +1,103 @@
+"""Run a driver over a batch, on threads that live for that one call.
+
+With no pool and no OpenMP there is nothing for a fork to break, or for two callers to share.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from .inputs import Points, whole_number
+from .machine import get_threads, require_memory
+
+__all__ = ["Driver", "Kernel", "Progress", "allocate", "require_memory", "run", "whole_number"]
+
+Progress = Callable[[float], object] | None
+#: Work is counted in steps of the map. Less than this takes no longer than starting threads.
+_WORTH_THREADS = 100_000
+_WORK_IN_A_CHUNK = 10_000_000
+
+
+class Driver(IntEnum):
+    """As in c/job.h."""
+
+    EVALUATE, NEWTON, ORBIT, LYAPUNOV, SPECTRUM, SURVEY = range(6)
+
+
+class Kernel(IntEnum):
+    """As in c/kernel.h."""
+
+    PREPARE, STEP, LINEARIZE, TAYLOR, CANDIDATES, NEIMARK_SACKER, FLIP, MIXED = range(8)
+
+
+def allocate(shape: tuple[int, ...], *layouts: tuple[tuple[int, ...], type]) -> list[NDArray[Any]]:
+    """Outputs for a batch, each with its own last axes and type; refused at once if they cannot fit."""
+    each = sum(math.prod(axes) * np.dtype(kind).itemsize for axes, kind in layouts)
+    require_memory(math.prod(shape) * each)
+    return [np.empty(shape + axes, kind) for axes, kind in layouts]
+
+
+def run(
+    kernels: _core.Kernels,
+    driver: Driver,
+    points: Points,
+    outputs: Sequence[NDArray[Any]],
+    options: Sequence[int],
+    cost: int,
+    progress: Progress = None,
+) -> None:
+    """Fill `outputs`. `cost` is a rough count of the steps that one point takes."""
+    count = math.prod(points.shape)
+    single = count <= 2 and (driver != Driver.EVALUATE or options[0] <= Kernel.LINEARIZE)
+    if count:
+        job = _core.Job(kernels, driver, single, *points, outputs, options)
+        if count * cost < _WORTH_THREADS:
+            job.work(0, count)
+        else:
+            _share(job, count, 1 if single else _core.LANES, cost, progress)
+    if progress:
+        progress(1.0)
+
+
+def _share(job: _core.Job, count: int, lanes: int, cost: int, progress: Progress) -> None:
+    """The calling thread only waits, so that it can report progress and take a Ctrl-C."""
+    threads = get_threads()
+    size = lanes * max(1, min(count // (8 * threads), _WORK_IN_A_CHUNK // cost) // lanes)
+    chunks = range(0, count, size)
+    waiting, finished, failures = iter(chunks), list[int](), list[MemoryError]()
+
+    def work() -> None:
+        try:
+            for first in waiting:
+                job.work(first, min(first + size, count))
+                finished.append(first)
+        except MemoryError as error:
+            failures.append(error)
+            job.cancel()
+
+    workers = []
+    try:
+        with suppress(RuntimeError):
+            for _ in range(min(threads, len(chunks))):
+                worker = threading.Thread(target=work, name="bifurcata", daemon=True)
+                worker.start()
+                workers.append(worker)
+        if not workers:
+            work()
+        for worker in workers:
+            worker.join(0.1)
+            while worker.is_alive():
+                if progress:
+                    progress(len(finished) / len(chunks))
+                worker.join(0.1)
+    finally:
+        job.cancel()
+    if failures:
+        raise failures[0]

@@ -1,0 +1,99 @@
+/* What a generated model and the runtime agree on.
+ *
+ * A kernel evaluates straight-line code for a block of points. Its arrays are rows of W doubles, one
+ * row a quantity and one lane a point, so that every loop over lanes is a SIMD loop.
+ */
+#ifndef BF_KERNEL_H
+#define BF_KERNEL_H
+
+#include <math.h>
+
+#define BF_LANES 64
+
+#if defined(__GNUC__)
+#define BF_INLINE static inline __attribute__((always_inline))
+#else
+#define BF_INLINE static __inline
+#endif
+
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32) && !defined(BIFURCATA_PORTABLE)
+#define BF_X86 1
+#define BF_AVX2 "avx2,fma"
+#define BF_AVX512 "avx512f,avx512dq,avx512vl,avx512bw,avx2,fma"
+#else
+#define BF_X86 0
+#endif
+
+/* A clone of a kernel or a driver: a block in one instruction set, or a single point in any. */
+enum { BF_PORTABLE, BF_WITH_AVX2, BF_WITH_AVX512, BF_SINGLE, BF_CLONES };
+
+typedef const double *__restrict bf_in;
+typedef double *__restrict bf_out;
+
+/* Elementary functions of a whole row. W is BF_LANES or 1, and does not change a lane's result. */
+typedef struct {
+    void (*exp)(bf_out y, bf_in x, int W);
+    void (*exp_expm1)(bf_out y, bf_out y_minus_1, bf_in x, int W);
+    void (*log)(bf_out y, bf_in x, int W);
+    void (*pow)(bf_out y, bf_in base, bf_in log_of_base, bf_in exponent, int W);
+} bf_math;
+
+/* x: the state. p: the parameters, then what `prepare` made of them. y: results. t: scratch. */
+#define BF_ARGUMENTS bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m
+typedef void (*bf_function)(BF_ARGUMENTS);
+
+typedef struct {
+    const bf_function *clones;
+    int outputs;
+} bf_kernel;
+
+/* The order of a model's kernels. BF_MIXED + j has the mixed terms with parameter j. */
+enum { BF_PREPARE, BF_STEP, BF_LINEARIZE, BF_TAYLOR, BF_CANDIDATES, BF_NEIMARK_SACKER, BF_FLIP, BF_MIXED };
+
+typedef struct {
+    int dimension, parameters, scratch;
+    const bf_kernel *kernels;
+} bf_model;
+
+#define BF_CLONE(name, suffix, attributes, W) \
+    attributes static void name##_##suffix(BF_ARGUMENTS) { name(x, p, y, t, m, W); }
+#define BF_BODY(name) BF_INLINE void name(BF_ARGUMENTS, int W); BF_CLONE(name, portable, , BF_LANES)
+
+#if BF_X86
+#if defined(__clang__)
+#define BF_WIDE __attribute__((target(BF_AVX512), min_vector_width(512)))
+#else
+#define BF_WIDE __attribute__((target(BF_AVX512 ",prefer-vector-width=512")))
+#endif
+#define BF_VECTOR_CLONES(name) \
+    BF_CLONE(name, avx2, __attribute__((target(BF_AVX2))), BF_LANES) BF_CLONE(name, avx512, BF_WIDE, BF_LANES)
+#define BF_VECTOR_NAMES(name) name##_avx2, name##_avx512
+#else
+#define BF_VECTOR_CLONES(name)
+#define BF_VECTOR_NAMES(name) 0, 0
+#endif
+
+/* Each clone costs compile time, so only the kernels of inner loops get all four. */
+#define BF_HOT(name) BF_BODY(name) BF_VECTOR_CLONES(name) BF_CLONE(name, single, , 1) \
+    static const bf_function name##_clones[] = {name##_portable, BF_VECTOR_NAMES(name), name##_single};
+#define BF_WARM(name) BF_BODY(name) BF_VECTOR_CLONES(name) \
+    static const bf_function name##_clones[] = {name##_portable, BF_VECTOR_NAMES(name), 0};
+#define BF_COLD(name) BF_BODY(name) \
+    static const bf_function name##_clones[] = {name##_portable, name##_portable, name##_portable, 0};
+
+/* Unlike fmax and fmin, these pass a NaN on. */
+BF_INLINE double bf_larger(double a, double b) { return a > b ? a : a <= b ? b : NAN; }
+BF_INLINE double bf_smaller(double a, double b) { return a < b ? a : a >= b ? b : NAN; }
+BF_INLINE double bf_pick(double d, double a, double b) { return d > 0 ? a : d < 0 ? b : NAN; }
+/* A logarithm that stays finite, so that x^θ·log(x) has its limit at x = 0. */
+BF_INLINE double bf_floored(double logarithm) { return logarithm < -1e100 ? -1e100 : logarithm; }
+/* log(1 + u), from w = 1 + u and log(w): what rounding took from w is put back. */
+BF_INLINE double bf_log1p(double u, double w, double logarithm) {
+    return fabs(logarithm) < 1 ? logarithm + (u - (w - 1)) / w : logarithm;
+}
+/* A function of the C library, on a row. */
+BF_INLINE void bf_each(double (*function)(double), bf_out y, bf_in x, int W) {
+    for (int i = 0; i < W; i++) y[i] = function(x[i]);
+}
+
+#endif

@@ -1,0 +1,195 @@
+/* Fixed points of the map or of an iterate, by a damped Newton method that stays in the domain.
+ *
+ * A step that does not reduce the scaled residual is halved. All tests are relative to the state, so
+ * units do not matter. The per-capita form solves log(fₖ/xₖ) = 0 in log xₖ instead: it has no roots on
+ * the axes and reaches an interior point from far away.
+ *
+ * Options: the period; whether to use the per-capita form; the most iterations.
+ * Outputs: the state; the multipliers if n ≤ 2, else the Jacobian; the status; the type if n ≤ 2.
+ */
+
+#define ACTIVE -1.0
+#define ROUNDING 8e-16
+#define UNIT_CIRCLE 1e-9
+
+typedef struct {
+    /* Rows for each variable: the last accepted point, the step from it, and the residual's weights. */
+    double *base, *step, *weight, *floor, *growth;
+    /* One row each. `stride` is the relative size of the step: 0 small, 1 moderate, 2 large. */
+    double *merit, *damping, *stride, *status;
+} Search;
+
+BF_INLINE double newton_trial(double base, double step, double lower, double upper, const int per_capita) {
+    double trial = base + step;
+    if (per_capita) {
+        double u = smaller(fabs(step), 3), factor = 1 + u * (1 + 0.5 * u);
+        trial = step < 0 ? base / factor : base * factor;
+    } else {
+        /* Convergence to 0 or to a bound never ends in relative terms, so try the limit itself. */
+        trial = fabs(trial) <= 1e-6 * fabs(base) ? 0 : trial;
+    }
+    trial = trial >= lower ? trial : lower - trial <= 1e-6 * (base - lower) ? lower : lower + 0.1 * (base - lower);
+    return trial <= upper ? trial : trial - upper <= 1e-6 * (upper - base) ? upper : upper - 0.1 * (upper - base);
+}
+
+/* Judge the trial points x, given y = (f, J) there, and choose the next ones. */
+BF_INLINE void newton_update(const int n, const int per_capita, const bf_job *job, bf_out x, bf_in y, Search s) {
+    Vector lower, upper;
+    EACH(k, n) lower[k] = job->lower[k], upper[k] = job->upper[k];
+    LANES {
+        if (n > 2 && s.status[i] != ACTIVE) continue;
+        Matrix a;
+        Vector d, g, noise;
+        double merit = 0, excess = 0, loose = 0, extent = 0, damping = s.damping[i], stride = s.stride[i];
+        EACH(k, n) {
+            double r = AT(y, k) - AT(x, k);
+            noise[k] = fabs(AT(x, k));
+            extent += noise[k];
+            EACH(l, n) {
+                /* Where a derivative does not exist, do without it. */
+                double entry = AT(y, n + k * n + l);
+                entry = is_finite(entry) ? entry : 0;
+                noise[k] += fabs(entry * AT(x, l));
+                a[k][l] = (per_capita ? entry * AT(x, l) / AT(y, k) : entry) - (k == l);
+            }
+            g[k] = per_capita ? AT(s.growth, k) : r;
+            d[k] = -g[k];
+            merit += (g[k] * AT(s.weight, k)) * (g[k] * AT(s.weight, k));
+            /* A root at 0 may be hidden by the rounding of terms that cancel inside the map. */
+            double size = noise[k] + (damping < 0.01 ? AT(s.floor, k) : 0);
+            excess += fabs(r) <= ROUNDING * size ? 0 : 1;
+            loose += fabs(r) <= 1e-9 * size ? 0 : 1;
+        }
+        double det = solve(n, a, d), moderate = 0, large = 0, poison = 0, next_merit = 0;
+        /* x + 1/x seems fixed at a large x; there Newton arrives in large steps with a singular matrix. */
+        double found = (det < 1e-12) & (stride == 2) & (extent > 0) ? BF_NOT_CONVERGED : BF_OK;
+        double status = (excess == 0) | ((stride == 0) & (loose == 0)) ? found : ACTIVE;
+        const int accept = merit <= s.merit[i];
+        damping = accept ? 1 : 0.5 * damping;
+        EACH(k, n) {
+            double size = per_capita ? 1 : fabs(AT(x, k));
+            double weight = per_capita ? 1 : undoing(exponent_bits(noise[k] + fabs(d[k])));
+            moderate += fabs(d[k]) <= 1e-9 * size ? 0 : 1;
+            large += fabs(d[k]) <= 1e-3 * size ? 0 : 1;
+            poison += 0 * d[k];
+            next_merit += (g[k] * weight) * (g[k] * weight);
+            AT(s.base, k) = accept ? AT(x, k) : AT(s.base, k);
+            AT(s.step, k) = accept ? d[k] : AT(s.step, k);
+            AT(s.weight, k) = accept ? weight : AT(s.weight, k);
+        }
+        const int stuck = accept ? poison != 0 : (damping < 1e-4) | (s.merit[i] == INFINITY);
+        status = (status == ACTIVE) & stuck ? BF_NOT_CONVERGED : status;
+        status = s.status[i] == ACTIVE ? status : s.status[i];
+        EACH(k, n) {
+            double trial = newton_trial(AT(s.base, k), damping * AT(s.step, k), lower[k], upper[k], per_capita);
+            AT(x, k) = status == ACTIVE ? trial : AT(x, k);
+        }
+        s.stride[i] = accept ? smaller(moderate, 1) + smaller(large, 1) : stride;
+        s.merit[i] = accept ? next_merit : s.merit[i];
+        s.damping[i] = damping;
+        s.status[i] = status;
+    }
+}
+
+/* b->y = the iterate and its Jacobian at b->x, by the chain rule. */
+static void linearize_iterate(const Block *b, int64_t period, double *spare) {
+    int n = b->n;
+    double *next = spare, *product = spare + (n + n * n) * W;
+    call(b, BF_LINEARIZE, b->x, b->y);
+    for (int64_t t = 1; t < period; t++) {
+        call(b, BF_LINEARIZE, b->y, next);
+        multiply(n, product, next + n * W, b->y + n * W);
+        memcpy(b->y, next, n * W * sizeof(double));
+        memcpy(b->y + n * W, product, n * n * W * sizeof(double));
+    }
+}
+
+/* Rows (re, im) for each multiplier, the larger first, and the type. */
+BF_INLINE void classify(const int n, bf_in J, bf_in status, bf_out roots, bf_out type) {
+    LANES {
+        double first = AT(J, 0), second = first, imaginary = 0, big = fabs(first), small = big;
+        if (n == 2) {
+            uint64_t exponent = exponent_bits(1 + fabs(AT(J, 0)) + fabs(AT(J, 3)));
+            double down = undoing(exponent), up = from_bits(exponent), a = AT(J, 0) * down, d = AT(J, 3) * down;
+            double bc = (AT(J, 1) * down) * (AT(J, 2) * down), half = 0.5 * (a + d), gap = 0.5 * (a - d);
+            double discriminant = gap * gap + bc, root = sqrt(fabs(discriminant)), det = a * d - bc;
+            double outer = half < 0 ? half - root : half + root, inner = outer == 0 ? 0 : det / outer;
+            first = up * (discriminant < 0 ? half : outer);
+            second = up * (discriminant < 0 ? half : inner);
+            imaginary = discriminant < 0 ? up * root : 0;
+            /* For a complex pair, (1 + |λ|²)/2 is |λ| to second order at the unit circle. */
+            double modulus = 0.5 + 0.5 * (first * first + imaginary * imaginary);
+            big = discriminant < 0 ? modulus : fabs(first);
+            small = discriminant < 0 ? modulus : fabs(second);
+        }
+        double kind = big < 1 ? BF_SINK : small > 1 ? BF_SOURCE : BF_SADDLE;
+        kind = smaller(fabs(big - 1), fabs(small - 1)) <= UNIT_CIRCLE ? BF_NON_HYPERBOLIC : kind;
+        const int ok = status[i] == BF_OK;
+        type[i] = ok ? kind : status[i] == BF_NOT_DIFFERENTIABLE ? BF_NO_DERIVATIVE : BF_NO_POINT;
+        AT(roots, 0) = ok ? first : NAN;
+        AT(roots, 1) = ok ? imaginary : NAN;
+        if (n == 2) AT(roots, 2) = ok ? second : NAN, AT(roots, 3) = ok ? 0 - imaginary : NAN;
+    }
+}
+
+static void newton_begin(const Block *b, Search s) {
+    double *x = b->x;
+    check_input(b, s.status, ACTIVE);
+    LANES s.merit[i] = INFINITY, s.damping[i] = 1, s.stride[i] = 1;
+    EACH(k, b->n) {
+        double lower = b->job->lower[k], upper = b->job->upper[k];
+        LANES {
+            AT(x, k) = smaller(larger(AT(x, k), lower), upper);
+            AT(s.floor, k) = smaller(fabs(AT(x, k)), 1);
+            AT(s.weight, k) = AT(s.base, k) = AT(s.step, k) = 0;
+        }
+    }
+}
+
+static void newton_report(const Block *b, double *status, double *spare) {
+    int n = b->n;
+    double *x = b->x, *J = b->y + n * W, *type = spare, *roots = spare + W;
+    LANES status[i] = status[i] == ACTIVE ? BF_NOT_CONVERGED : status[i];
+    EACH(k, n) LANES AT(x, k) = status[i] == BF_OK ? AT(x, k) + 0.0 : NAN;
+    EACH(k, n * n) LANES status[i] = (status[i] == BF_OK) & !is_finite(AT(J, k)) ? BF_NOT_DIFFERENTIABLE : status[i];
+    write_rows(b, 0, x, n, n, 0);
+    write_codes(b, 2, status);
+    if (n > 2) {
+        write_rows(b, 1, J, n * n, n * n, 0);
+        return;
+    }
+    if (n == 1) classify(1, J, status, roots, type);
+    else classify(2, J, status, roots, type);
+    write_rows(b, 1, roots, 2 * n, 2 * n, 0);
+    write_codes(b, 3, type);
+}
+
+static int newton(const bf_job *job, ptrdiff_t first, ptrdiff_t stop) {
+    int n = job->model->dimension, per_capita = (int)job->options[1];
+    Block block, *b = &block;
+    if (open_block(b, job, first, stop, 5 * n + 4 + n + 2 * n * n)) return -1;
+    double *r = b->rows, *single = r + 5 * n * W, *spare = single + 4 * W, *x = b->x, *y = b->y;
+    Search s = {r, r + n * W, r + 2 * n * W, r + 3 * n * W, r + 4 * n * W,
+                single, single + W, single + 2 * W, single + 3 * W};
+    while (next_block(b, 1)) {
+        newton_begin(b, s);
+        /* A finished lane keeps its point, so the last evaluation holds every lane's Jacobian. */
+        for (int64_t iteration = 0, active = 1; active && iteration < job->options[2]; iteration++) {
+            linearize_iterate(b, job->options[0], spare);
+            if (per_capita) {
+                EACH(k, n) {
+                    LANES spare[i] = AT(y, k) / AT(x, k);
+                    job->math->log(s.growth + k * W, spare, W);
+                }
+                WITH_DIMENSION(n, newton_update(N, 1, job, x, y, s));
+            } else {
+                WITH_DIMENSION(n, newton_update(N, 0, job, x, y, s));
+            }
+            uint64_t signs = 0;
+            LANES signs |= to_bits(s.status[i]);
+            active = signs >> 63;
+        }
+        newton_report(b, s.status, spare);
+    }
+    return close_block(b);
+}

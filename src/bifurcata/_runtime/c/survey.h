@@ -1,0 +1,158 @@
+/* Statistics of an orbit, from which _dynamics/verdicts.py tells what it settles on.
+ *
+ * Two windows follow the transient. Their averages have the smooth weight exp(-1/(s(1 - s))) of Das,
+ * Saiki, Sander and Yorke, under which they converge faster than any power on a periodic or
+ * quasi-periodic orbit; so the windows agree closely there, and only there.
+ *
+ * Options: the steps to drop; the length of a window.
+ * Outputs: for each variable, the rows below; the growth rates and the returns; the status.
+ */
+
+/* LEAST, MOST, MEAN and SPREAD (the standard deviation) have a row for each window. */
+enum { FINAL, SIZE, LEAST_EVER, MOST_EVER, LEAST, MOST = LEAST + 2, MEAN = MOST + 2, SPREAD = MEAN + 2, STATISTICS = SPREAD + 2 };
+/* A growth rate for each window, then the last three returns that came closer than any before them. */
+enum { RATE, RETURN_TIME = RATE + 2, RETURN_DISTANCE = RETURN_TIME + 3, SUMMARY = RETURN_DISTANCE + 3 };
+/* A return as close as this ends the search for closer ones. */
+#define CLOSED 1e-10
+#define STATISTIC(name) AT(table, (name) * n + k)
+
+typedef struct {
+    double *table, *summary, *tangent, *inverse_size, *poison, *spare;
+} Survey;
+
+/* A subnormal number can stay so for ever, and makes each step many times slower. */
+static void flush_subnormals(int n, double *x) {
+    EACH(k, n) LANES AT(x, k) = fabs(AT(x, k)) < 0x1p-1022 ? 0 : AT(x, k);
+}
+
+BF_INLINE void widen(int n, bf_in x, bf_out least, bf_out most) {
+    EACH(k, n) LANES {
+        AT(least, k) = smaller(AT(x, k), AT(least, k));
+        AT(most, k) = larger(AT(x, k), AT(most, k));
+    }
+}
+
+/* The size against which a variable is measured: its own, unless larger terms cancel in its equation. */
+static void measure_sizes(const Block *b, int window, double *table) {
+    int n = b->n;
+    const double *J = b->x + n * W;
+    EACH(k, n) LANES STATISTIC(SIZE) = fabs(AT(b->y, k));
+    EACH(pass, n < 4 ? n - 1 : 3) EACH(k, n) EACH(l, n) if (l != k) LANES {
+        double term = fabs(AT(J, k * n + l)) * AT(table, SIZE * n + l);
+        STATISTIC(SIZE) = larger(is_finite(term) ? term : 0, STATISTIC(SIZE));
+    }
+    EACH(k, n) LANES {
+        double own = larger(fabs(STATISTIC(LEAST + window)), fabs(STATISTIC(MOST + window)));
+        STATISTIC(SIZE) = larger(larger(own, 1e-3 * STATISTIC(SIZE)), 0x1p-1022);
+    }
+}
+
+/* Moments are taken about the window's first state, in FINAL, so that a small variance does not cancel. */
+BF_INLINE void add_moments(int n, int window, double weight, bf_in x, bf_in inverse_size, bf_out table, bf_out distance) {
+    LANES distance[i] = 0;
+    EACH(k, n) LANES {
+        double offset = (AT(x, k) - STATISTIC(FINAL)) * AT(inverse_size, k);
+        STATISTIC(MEAN + window) += weight * offset;
+        STATISTIC(SPREAD + window) += weight * offset * offset;
+        distance[i] += fabs(offset);
+    }
+}
+
+BF_INLINE void note_return(double time, bf_in distance, bf_out times, bf_out distances) {
+    uint64_t signs = 0;
+    LANES signs |= to_bits(AT(distances, 2) > CLOSED ? distance[i] - AT(distances, 2) : 0);
+    if (!(signs >> 63)) return;
+    LANES {
+        if (!(distance[i] < AT(distances, 2) && AT(distances, 2) > CLOSED)) continue;
+        EACH(j, 2) AT(times, j) = AT(times, j + 1), AT(distances, j) = AT(distances, j + 1);
+        AT(times, 2) = time, AT(distances, 2) = distance[i];
+    }
+}
+
+/* SIZE, as it stands, is the unit of the moments and distances in this window. */
+static void open_window(const Block *b, int window, Survey s) {
+    int n = b->n;
+    double *table = s.table;
+    EACH(k, n) LANES {
+        STATISTIC(FINAL) = AT(b->x, k);
+        AT(s.inverse_size, k) = 1 / STATISTIC(SIZE);
+        STATISTIC(LEAST + window) = INFINITY, STATISTIC(MOST + window) = -INFINITY;
+        STATISTIC(MEAN + window) = STATISTIC(SPREAD + window) = 0;
+    }
+    LANES AT(s.summary, RATE + window) = 0;
+    EACH(j, 3) LANES AT(s.summary, RETURN_TIME + j) = 0, AT(s.summary, RETURN_DISTANCE + j) = INFINITY;
+    renew_tangent(n, s.tangent, s.spare);
+}
+
+static void close_window(const Block *b, int window, double total, Survey s) {
+    int n = b->n;
+    double *table = s.table;
+    LANES AT(s.summary, RATE + window) /= total;
+    EACH(k, n) LANES {
+        double mean = STATISTIC(MEAN + window) / total, variance = STATISTIC(SPREAD + window) / total - mean * mean;
+        STATISTIC(MEAN + window) = STATISTIC(FINAL) + mean * STATISTIC(SIZE);
+        STATISTIC(SPREAD + window) = sqrt(larger(variance, 0)) * STATISTIC(SIZE);
+        STATISTIC(LEAST_EVER) = smaller(STATISTIC(LEAST + window), STATISTIC(LEAST_EVER));
+        STATISTIC(MOST_EVER) = larger(STATISTIC(MOST + window), STATISTIC(MOST_EVER));
+    }
+    measure_sizes(b, window, table);
+}
+
+static void survey_window(Block *b, int window, Survey s) {
+    int n = b->n;
+    int64_t steps = b->job->options[1];
+    uint64_t exponents[W];
+    double total = 0, *before = s.spare + W, *after = before + W, *rate = s.summary + (RATE + window) * W;
+    open_window(b, window, s);
+    log_length(b, before, s.tangent, s.spare);
+    STEPS(t, steps) {
+        double u = ((double)t + 0.5) / (double)steps, weight = exp(-smaller(1 / (u * (1 - u)), 200));
+        LANES exponents[i] = 0;
+        follow_tangent(b, 1, s.tangent, exponents, s.poison);
+        if (t % 32 == 0) flush_subnormals(n, b->x), flush_subnormals(n, s.tangent);
+        log_length(b, after, s.tangent, s.spare);
+        LANES {
+            double growth = (double)((int)exponents[i] - 1023) * LN2 + (after[i] - before[i]);
+            rate[i] += after[i] == -INFINITY ? -INFINITY : weight * growth;
+            before[i] = after[i];
+        }
+        widen(n, b->x, s.table + (LEAST + window) * n * W, s.table + (MOST + window) * n * W);
+        add_moments(n, window, weight, b->x, s.inverse_size, s.table, s.spare);
+        if (window) note_return((double)(t + 1), s.spare, s.summary + RETURN_TIME * W, s.summary + RETURN_DISTANCE * W);
+        total += weight;
+    }
+    close_window(b, window, total, s);
+}
+
+static void survey_transient(Block *b, Survey s) {
+    int n = b->n;
+    double *table = s.table;
+    EACH(k, n) LANES STATISTIC(LEAST_EVER) = STATISTIC(MOST_EVER) = AT(b->x, k), AT(s.tangent, k) = 0;
+    STEPS(t, b->job->options[0]) {
+        advance(b, BF_STEP);
+        if (t % 32 == 0) flush_subnormals(n, b->x);
+        WITH_DIMENSION(n, taint(N, b->x, s.poison));
+        widen(n, b->x, table + LEAST_EVER * n * W, table + MOST_EVER * n * W);
+    }
+    EACH(k, n) LANES STATISTIC(SIZE) = larger(larger(fabs(STATISTIC(LEAST_EVER)), fabs(STATISTIC(MOST_EVER))), 0x1p-1022);
+}
+
+static int survey(const bf_job *job, ptrdiff_t first, ptrdiff_t stop) {
+    int n = job->model->dimension;
+    Block block, *b = &block;
+    if (open_block(b, job, first, stop, 5 + SUMMARY + (2 + STATISTICS) * n)) return -1;
+    double *status = b->rows, *summary = status + 5 * W, *tangent = summary + SUMMARY * W;
+    Survey s = {tangent + 2 * n * W, summary, tangent, tangent + n * W, status + W, status + 2 * W};
+    while (next_block(b, 1)) {
+        begin_orbit(b, status, s.poison, 0);
+        survey_transient(b, s);
+        EACH(window, 2) survey_window(b, window, s);
+        flush_subnormals(n, b->x);
+        memcpy(s.table + FINAL * n * W, b->x, n * W * sizeof(double));
+        end_orbit(status, s.poison);
+        write_rows(b, 0, s.table, STATISTICS * n, STATISTICS * n, 0);
+        write_rows(b, 1, summary, SUMMARY, SUMMARY, 0);
+        write_codes(b, 2, status);
+    }
+    return close_block(b);
+}

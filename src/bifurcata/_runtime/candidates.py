@@ -1,0 +1,53 @@
+"""Fixed points from the derived formulas.
+
+The kernel gives, for each case, a state and then the coefficients of its polynomial if it has one, and
+last the guards. A polynomial's unknown is read from the kernel's input, so its roots take a second call.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .batch import Kernel
+from .inputs import Points
+from .results import Array
+
+if TYPE_CHECKING:
+    from .engine import Engine
+
+
+def of(engine: "Engine", batch: Points) -> tuple[Array, np.ndarray]:
+    """States of shape (..., m, n), unpolished and NaN where not real, and whether none is missing."""
+    n, description = engine.n, engine.description
+    values = engine.evaluate(Kernel.CANDIDATES, batch)
+    complete = np.full(batch.shape, description.complete)
+    states, at = [np.empty((*batch.shape, 0, n))], 0
+    for size in description.cases:
+        if size:
+            roots, regular = _real_roots(values[..., at + n : at + n + size])
+            complete &= regular
+            arrays = {name: array[..., None] for name, array in batch.arrays.items()}
+            again = Points(roots.shape, np.broadcast_to(roots[..., None], (*roots.shape, n)), arrays)
+            states.append(engine.evaluate(Kernel.CANDIDATES, again)[..., at : at + n])
+        else:
+            states.append(values[..., None, at : at + n])
+        at += n + size
+    guards, found = values[..., at:], np.concatenate(states, axis=-2)
+    complete &= (np.isfinite(guards) & (guards != 0)).all(axis=-1)
+    return np.where(np.isfinite(found).all(axis=-1, keepdims=True), found, np.nan), complete
+
+
+def _real_roots(coefficients: Array) -> tuple[Array, np.ndarray]:
+    """The companion matrix's eigenvalues, and whether the polynomial has its full degree.
+
+    Rounding splits a multiple root into a complex cluster, so nearly real roots count as real.
+    """
+    degree = coefficients.shape[-1] - 1
+    with np.errstate(all="ignore"):
+        monic = coefficients[..., 1:] / coefficients[..., :1]
+    regular = np.isfinite(monic).all(axis=-1)
+    companion = np.zeros((*regular.shape, degree, degree)) + np.eye(degree, k=-1)
+    companion[..., 0, :] = np.where(regular[..., None], -monic, 0)
+    roots = np.linalg.eigvals(companion)
+    real = regular[..., None] & (abs(roots.imag) <= 1e-3 * abs(roots.real))
+    return np.where(real, roots.real, np.nan), regular
