@@ -3,11 +3,11 @@
 import hashlib
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from bifurcata._errors import BifurcataError, unknown
-from bifurcata.derive.document import to_number
+from bifurcata.derive.document import Document, to_number
 from bifurcata.derive.syntax import canonical
 
 
@@ -40,6 +40,8 @@ class Definition:
     shorthands: tuple[tuple[str, str], ...] = ()
     title: str = ""
     source: str = ""
+    #: Where it was typed, so that a fault which only SymPy finds can name the file and the line.
+    document: Document = field(default_factory=lambda: Document({}), compare=False, repr=False)
 
     @cached_property
     def state_names(self) -> tuple[str, ...]:

@@ -1,11 +1,10 @@
-"""Read a TOML file as editors save it and people type it, and point at places in it.
+"""A TOML file's data, checked value by value, with errors that point at a place in the file.
 
 Model files and claim files both come through here.
 """
 
-import codecs
+import math
 import re
-import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,32 +12,16 @@ from pathlib import Path
 from typing import Any
 
 from bifurcata._errors import BifurcataError, suggestion
+from bifurcata.derive import lenient_toml
+from bifurcata.derive.lenient_toml import ASSIGNMENT, HEADER, NOT_UTF8, UNDECODABLE, Digits, printable
 from bifurcata.derive.limits import CONSTANTS, weigh
 from bifurcata.derive.syntax import FormulaError, parse
 
 MAX_BYTES = 1_000_000
-_MAX_REPAIRS = 300
-_UNDECODABLE = "\ufffd"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_TYPOGRAPHY = str.maketrans(
-    {**dict.fromkeys("“”„", '"'), **dict.fromkeys("‘’", "'"), "−": "-", "\ufeff": ""}
-    | dict.fromkeys("\u00a0\u2009\u202f\u3000\u200b", " ")
-)
-_ASSIGNMENT = re.compile(r"""\s*("[^"]*"|[^\s="'\[#.]+)\s*=\s*(.*)""")
-_INLINE_KEY = re.compile(r"(?<=[{,])\s*([^\s\"'={},]+)\s*=")
-_HEADER = re.compile(r"\s*(\[\[?)\s*([^\[\]]+?)\s*\]\]?\s*(#.*)?$")
+_INFINITY = re.compile(r"([-+−]?)(inf|infinity|∞)", re.IGNORECASE)
 
 #: The keys that lead to a value; an integer counts the entries of an array of tables from 0.
 Place = tuple[str | int, ...]
-
-
-class Digits(str):
-    """A TOML float, kept as it was typed."""
 
 
 class PlacedError(BifurcataError):
@@ -57,7 +40,7 @@ class Document:
         """Return an error that names the file, the line and the key."""
         line = self._line(place)
         keys = ".".join(str(key + 1) if isinstance(key, int) else key for key in place)
-        parts = [self.origin, f"line {line}" if line else "", _printable(keys)]
+        parts = [self.origin, f"line {line}" if line else "", printable(keys)]
         where = ", ".join(part for part in parts if part)
         return PlacedError(f"{where}: {cause}" if where else cause)
 
@@ -106,12 +89,13 @@ class Document:
         header: Place = ()
         counts: dict[str, int] = {}
         for number, line in enumerate(self.text.split("\n"), 1):
-            if match := _HEADER.match(line):
+            if match := HEADER.match(line):
                 header = here = tuple(part.strip(" \"'") for part in match[2].split("."))
                 if match[1] == "[[":
-                    counts[match[2].lower()] = count = counts.get(match[2].lower(), -1) + 1
+                    name = match[2].strip().lower()
+                    counts[name] = count = counts.get(name, -1) + 1
                     header = here = (*header, count)
-            elif match := _ASSIGNMENT.match(line):
+            elif match := ASSIGNMENT.match(line):
                 here = (*header, match[1].strip('"'))
             else:
                 continue
@@ -132,9 +116,10 @@ def to_number(value: Any, *, infinite: bool = False) -> float:
         except (OverflowError, TypeError, ValueError):
             raise BifurcataError("expected one real number within double precision") from None
     text = value.replace("_", "") if isinstance(value, Digits) else value
-    if text.strip().lstrip("+-").lower() in ("inf", "nan"):
-        if infinite and "inf" in text.lower():
-            return float(text)
+    infinity = _INFINITY.fullmatch(text.strip())
+    if infinity and infinite:
+        return math.inf if infinity[1] in ("", "+") else -math.inf
+    if infinity or text.strip().lstrip("+-").lower() == "nan":
         raise BifurcataError(f"expected a finite number, not {text}")
     tree = parse(text)
     for node in tree.walk():
@@ -142,7 +127,7 @@ def to_number(value: Any, *, infinite: bool = False) -> float:
             raise FormulaError(f"expected a number, not the name '{node.name}'", text, node.position)
     number = weigh(tree, text, {}).value
     assert number is not None
-    return number
+    return float(number)
 
 
 def read(path: Path) -> Document:
@@ -154,91 +139,23 @@ def read(path: Path) -> Document:
         raise BifurcataError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
     if len(raw) > MAX_BYTES:
         raise BifurcataError(f"{path}: the file is larger than {MAX_BYTES} bytes")
-    return from_text(_decode(raw), str(path))
+    return from_text(lenient_toml.decode(raw), str(path))
 
 
 def from_text(text: str, origin: str) -> Document:
     """Parse TOML, mending lines that have only one possible meaning."""
-    lines = re.split(r"\r\n|\r|\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
-    for _ in range(_MAX_REPAIRS):
-        try:
-            data = tomllib.loads("\n".join(lines) + "\n", parse_float=Digits)
-        except tomllib.TOMLDecodeError as error:
-            match = re.search(r" \(at line (\d+), column \d+\)", str(error))
-            number = min(int(match[1]), len(lines)) if match else len(lines)
-            line = lines[number - 1]
-            lines[number - 1] = _mend(line)
-            if lines[number - 1] == line:
-                cause = _explain(line, str(error).split(" (at ")[0])
-                shown = _printable(line.strip()[:100])
-                raise BifurcataError(f"{origin}, line {number}: {cause}\n    {shown}") from None
-        except (RecursionError, ValueError):
-            raise BifurcataError(f"{origin}: a value is too long or nested too deeply") from None
-        else:
-            document = Document(data, origin, "\n".join(lines))
-            _refuse_undecodable(document, data, ())
-            return document
-    raise BifurcataError(f"{origin}: more than {_MAX_REPAIRS} lines are not valid TOML")
-
-
-def _decode(raw: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
-    head = raw[:200]
-    if encoding == "utf-8" and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return raw.decode(encoding, errors="replace")
+    data, mended = lenient_toml.loads(text, origin)
+    document = Document(data, origin, mended)
+    _refuse_undecodable(document, data, ())
+    return document
 
 
 def _refuse_undecodable(document: Document, value: object, place: Place) -> None:
     """A legacy code page is harmless in a comment. Elsewhere we would have to guess which it is."""
     if len(place) > 10:
         raise document.error(place[:3], "tables are nested too deeply")
-    if any(isinstance(text, str) and _UNDECODABLE in text for text in (value, *place[-1:])):
-        raise document.error(place, "this text is not UTF-8; save the file as UTF-8")
+    if any(isinstance(text, str) and UNDECODABLE in text for text in (value, *place[-1:])):
+        raise document.error(place, NOT_UTF8)
     if isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
             _refuse_undecodable(document, item, (*place, key))
-
-
-def _mend(line: str) -> str:
-    """Make one repair: plain quotes and spaces, quotes around a key like α, or around a formula."""
-    plain = line.translate(_TYPOGRAPHY)
-    if plain != line:
-        return plain
-    if header := _HEADER.match(line):
-        parts = (part.strip() for part in header[2].split("."))
-        quoted = ".".join(part if part.isascii() or '"' in part else f'"{part}"' for part in parts)
-        return line.replace(header[2], quoted, 1)
-    match = _ASSIGNMENT.match(line)
-    if match is None:
-        return line
-    key, value = match.groups()
-    if not key.isascii() and not key.startswith('"'):
-        return f'"{key}" = {value}'
-    if value.startswith("{"):
-        value = _INLINE_KEY.sub(lambda m: m[0] if m[1].isascii() else f' "{m[1]}" =', value)
-        value = re.sub(r"(=\s*[-+]?)\.(?=\d)", r"\g<1>0.", value)
-        value = re.sub(r"(=\s*)([-+]?\d+\.|[\d.]+\s*/\s*[\d.]+)(?=\s*(,\s|,[^\d]|}))", r'\1"\2"', value)
-        return line if value == match[2] else f"{key} = {value}"
-    bare = value.partition("#")[0].strip()
-    if bare and not re.search(r"""["'\\]""", bare) and not bare.startswith("["):
-        return f'{key} = "{bare}"'
-    return line
-
-
-def _explain(line: str, cause: str) -> str:
-    if comma := re.search(r"=\s*(-?\d+),(\d+)", line):
-        return f"a comma in a number; write {comma[1]}.{comma[2]}"
-    if cause.startswith(("Cannot overwrite", "Cannot declare", "Duplicate")):
-        return "this name is given twice"
-    if re.match(r"\s*\w+('|[(\[_{]+[nt] ?\+ ?1[)\]}])\s*=", line):
-        return 'write the name alone on the left, as in x = "r*x*(1 - x)"'
-    if "\\" in line:
-        return "a backslash in double quotes must be doubled; or use single quotes"
-    if line.count('"') % 2:
-        return "a closing quote is missing"
-    return f"not valid TOML ({cause[0].lower()}{cause[1:]})"
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else "?" for character in text)

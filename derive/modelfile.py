@@ -4,6 +4,8 @@ import graphlib
 import json
 import math
 import os
+import re
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ from typing import Any
 from bifurcata._errors import BifurcataError, suggestion
 from bifurcata.derive.definition import Definition, Quantity
 from bifurcata.derive.document import Document, Place, read
+from bifurcata.derive.lenient_toml import Digits
 from bifurcata.derive.limits import CONSTANTS, Weight, weigh
 from bifurcata.derive.syntax import FUNCTIONS, FormulaError, Node, canonical, is_name, parse
 
@@ -43,6 +46,7 @@ def from_document(document: Document, name: str) -> Definition:
     """Check all that a model file says."""
     top = document.keywords(document.data, (), ("title", "source", *_TABLES))
     tables = {key: document.table(top.get(key, {}), (key,)) for key in _TABLES}
+    _check_headers(document, tables)
     _check_names(document, tables)
     state = {canonical(key): entry for key, entry in tables["state"].items()}
     formulas = {
@@ -65,12 +69,25 @@ def from_document(document: Document, name: str) -> Definition:
         shorthands=tuple((key, formulas["define", key]) for key in order),
         title=document.string(top.get("title", ""), ("title",)).strip(),
         source=document.string(top.get("source", ""), ("source",)).strip(),
+        document=replace(document, data={}),
     )
 
 
-def _check_names(document: Document, tables: dict[str, dict[str, Any]]) -> None:
+def _check_headers(document: Document, tables: dict[str, dict[str, Any]]) -> None:
+    """Catch lines that fell into the wrong table."""
     if not tables["map"]:
         raise document.error((), 'a model needs a [map] table, with lines like x = "r*x*(1 - x)"')
+    for key, entry in tables["map"].items() if document.text and not tables["parameters"] else ():
+        if isinstance(entry, int | Digits | dict):
+            cause = "is [parameters] missing above this line? An equation goes in quotes"
+            raise document.error(("map", key), cause)
+    for table, entries in tables.items():
+        for key in {"title", "source"}.intersection(entries):
+            if isinstance(entries[key], str) and re.search(r"[^\W\d] +[^\W\d]", entries[key]):
+                raise document.error((table, key), f"the {key} goes above the first [table]")
+
+
+def _check_names(document: Document, tables: dict[str, dict[str, Any]]) -> None:
     seen: dict[str, str] = {}
     for table, most in (("map", MAX_STATE), ("parameters", MAX_PARAMETERS), ("define", MAX_SHORTHANDS)):
         if len(tables[table]) > most:
@@ -98,6 +115,10 @@ def _check_formulas(document: Document, formulas: dict[tuple[str, str], str], in
         with document.at(*place):
             trees[place] = parse(text)
             uses[place] = resolve(trees[place], text, declared)
+    used = {name for names in uses.values() for name in names.values()}
+    for place, tree in trees.items():
+        with document.at(*place):
+            _refuse_ambiguous_calls(tree, formulas[place], set(declared.values()) - used)
     needs = {key: [n for n in uses["define", key].values() if n in shorthands] for key in shorthands}
     try:
         order = list(graphlib.TopologicalSorter(needs).static_order())
@@ -112,6 +133,15 @@ def _check_formulas(document: Document, formulas: dict[tuple[str, str], str], in
         if place[0] == "define":
             weights[place[1]] = weight
     return order
+
+
+def _refuse_ambiguous_calls(tree: Node, text: str, unused: set[str]) -> None:
+    """With a parameter sec that is used nowhere else, sec(1 - x) may well be meant as a product."""
+    for node in tree.walk() if unused else ():
+        name = re.split(r"\W", text[node.position :], maxsplit=1)[0] if node.kind == "call" else ""
+        if name in unused:
+            cause = f"'{name}' is both declared and a function; write {name}*(…), or rename it"
+            raise FormulaError(cause, text, node.position)
 
 
 def resolve(tree: Node, text: str, declared: dict[str, str]) -> dict[str, str]:
@@ -130,6 +160,8 @@ def resolve(tree: Node, text: str, declared: dict[str, str]) -> dict[str, str]:
 def _undeclared(name: str, declared: list[str]) -> str:
     if name in FUNCTIONS:
         return f"'{name}' is a function; write {name}(…)"
+    if name.lower() in CONSTANTS and name.lower() not in declared:
+        return f"'{name}' is not declared; did you mean the constant {name.lower()}?"
     splits = [(name[:i], name[i:]) for i in range(1, len(name))]
     product = next((pair for pair in splits if set(pair) <= set(declared)), None)
     hint = f"did you mean {'*'.join(product)}?" if product else suggestion(name, declared)
@@ -162,7 +194,9 @@ def _inside(low: float, high: float, fraction: float) -> float:
         return low + fraction * (high - low)
     if low < fraction < high:
         return fraction
-    return low + fraction * abs(low) if math.isfinite(low) else high - fraction * max(1, abs(high))
+    if low >= fraction:
+        return min(low + fraction * low, high, sys.float_info.max)
+    return max(high - fraction * max(1, abs(high)), low, -sys.float_info.max)
 
 
 def to_toml(definition: Definition) -> str:

@@ -1,8 +1,8 @@
 """The Neimark–Sacker normal form of a generic planar cubic map.
 
 The multipliers are λ = α ± iβ. In the coordinates (x, y) = T·(u, v) the linear part is a rotation and
-the nonlinear terms are F and G. With z = u + iv the map is z ↦ λz + Σ ξ_jk z^j z̄^k, and z = w + Σ h_jk w^j w̄^k
-removes its quadratic terms and leaves w ↦ λw + c₁w²w̄. Then |w| ↦ |w|(1 + L|w|²).
+the nonlinear terms are F and G. With z = u + iv the map is z ↦ λz + Σ ξ_jk z^j z̄^k. Putting
+z = w + Σ h_jk w^j w̄^k removes its quadratic terms and leaves w ↦ λw + c₁w²w̄. Then |w| ↦ |w|(1 + L|w|²).
 """
 
 from functools import cache

@@ -2,18 +2,17 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache, reduce
 
 import sympy
 
-from bifurcata._errors import BifurcataError
 from bifurcata.derive import kinks
 from bifurcata.derive.definition import Definition
-from bifurcata.derive.limits import MAX_EXPONENT
+from bifurcata.derive.limits import MAX_BITS, MAX_EXPONENT, bits, fits_double
 from bifurcata.derive.syntax import FormulaError, Node, canonical, parse
 
 _CONSTANTS = {"pi": sympy.pi, "π": sympy.pi, "e": sympy.E}
-_MAX_BITS = 20_000
 _OPERATIONS: dict[str, Callable[..., sympy.Expr]] = {
     "sum": sympy.Add,
     "product": sympy.Mul,
@@ -58,10 +57,8 @@ def symbolic_map(definition: Definition) -> SymbolicMap:
     names = {canonical(symbol.name): symbol for symbol in (*state, *parameters)}
 
     def convert(table: str, key: str, text: str) -> sympy.Expr:
-        try:
+        with definition.document.at(table, key):
             return to_sympy(parse(text), text, names)
-        except FormulaError as error:
-            raise BifurcataError(f"{definition.name}, {table}.{key}: {error}") from None
 
     for name, text in definition.shorthands:
         names[canonical(name)] = convert("define", name, text)
@@ -96,11 +93,23 @@ def to_sympy(
     if _too_large(operation, arguments):
         raise FormulaError("this power is too large", text, node.position)
     result = (_OPERATIONS.get(operation) or getattr(sympy, operation))(*arguments)
-    if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
-        raise FormulaError("this is infinite or undefined", text, node.position)
-    if real and (result.has(sympy.I) or (result.is_number and result.is_extended_real is False)):
-        raise FormulaError("this has no real value", text, node.position)
+    if fault := _fault(result, real):
+        raise FormulaError(fault, text, node.position)
     return result
+
+
+def _fault(result: sympy.Expr, real: bool) -> str:
+    if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+        return "this is infinite or undefined"
+    if real and (result.has(sympy.I) or (result.is_number and result.is_extended_real is False)):
+        return "this has no real value"
+    if not all(fits_double(number) and bits(number) <= MAX_BITS for number in _fractions(result)):
+        return "the numbers here combine to one that is too large, small or long; make one a parameter"
+    return ""
+
+
+def _fractions(expression: sympy.Expr) -> list[Fraction]:
+    return [Fraction(number.p, number.q) for number in expression.atoms(sympy.Rational)]
 
 
 def _too_large(operation: str, arguments: list[sympy.Expr]) -> bool:
@@ -108,7 +117,8 @@ def _too_large(operation: str, arguments: list[sympy.Expr]) -> bool:
     if operation == "power" and arguments[0] == sympy.E:
         operation, arguments = "exp", arguments[1:]
     if operation == "exp":
-        terms = [term for term in sympy.Add.make_args(arguments[0]) if term.has(sympy.log) or term.is_number]
+        # SymPy writes exp(k*log(2)) as 2^k.
+        terms = [term for term in sympy.Add.make_args(arguments[0]) if term.has(sympy.log)]
         sizes = [abs(term.as_coeff_Mul()[0]) for term in terms]
         if arguments[0].is_number:
             sizes.append(abs(arguments[0].evalf(5)))
@@ -117,5 +127,5 @@ def _too_large(operation: str, arguments: list[sympy.Expr]) -> bool:
     else:
         return False
     size = max(sizes, default=0)
-    bits = max((max(abs(r.p), r.q).bit_length() for r in arguments[0].atoms(sympy.Rational)), default=1)
-    return bool(size > MAX_EXPONENT or size * bits > _MAX_BITS)
+    longest = max(map(bits, _fractions(arguments[0])), default=1)
+    return bool(size > MAX_EXPONENT or size * longest > 10 * MAX_BITS)

@@ -4,13 +4,14 @@ Python's own parser will not do: `lambda` and `in` are good names for a paramete
 deserve a better answer than "invalid syntax".
 """
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from bifurcata._errors import BifurcataError, suggestion
+from bifurcata._errors import BifurcataError
 
 MAX_LENGTH = 20_000
 MAX_NESTING = 50
@@ -28,7 +29,7 @@ _ALIASES = {"ln": "log"} | {
     f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 }
 _PASTED = {
-    **dict.fromkeys("−–‐‑﹣－", "-"),
+    **dict.fromkeys("−–—‐‑﹣－", "-"),
     **dict.fromkeys("×·⋅∗•∙", "*"),
     **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff", " "),
@@ -44,6 +45,17 @@ _TOKEN = re.compile(
     r"|(?P<symbol>\*\*|[-+*/^(),\[\]{}])"
 )
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
+_STRAYS = {
+    "=": "give the right-hand side alone",
+    "|": "write abs(x) for |x|",
+    "√": "write sqrt(x)",
+    "\\": "write plain text, not LaTeX",
+    "%": "write a fraction, such as 0.05 for 5%",
+    ".": "write exp(x), x*y and x^2, with no prefix or dot",
+    **dict.fromkeys("<>", "there are no conditions, but there are abs, min and max"),
+}
+#: How to write what other languages have a function for.
+_INSTEAD = {"pow": "x^y", "power": "x^y", "cbrt": "x^(1/3)", "expm1": "exp(x) - 1", "log1p": "log(1 + x)"}
 
 
 class FormulaError(BifurcataError):
@@ -115,14 +127,7 @@ def tokens(text: str) -> list[Token]:
 
 
 def _stray(character: str) -> str:
-    hints = {
-        "=": "give the right-hand side alone",
-        "|": "write abs(x) for |x|",
-        "√": "write sqrt(x)",
-        "\\": "write plain text, not LaTeX",
-        "%": "write a fraction, such as 0.05 for 5%",
-    }
-    hint = hints.get(character)
+    hint = _STRAYS.get(character)
     return f"unexpected {character!r}" + (f"; {hint}" if hint else "")
 
 
@@ -202,6 +207,8 @@ class _Parser:
         if token.kind == "name":
             if self.next.text in _CLOSING:
                 return self.call(token)
+            if token.text in self.functions and self.raised_call():
+                raise self.fail(f"write the power after the argument, as in {token.text}(x)^2", token)
             return Node("name", name=token.text, position=token.position)
         if token.text in _CLOSING:
             node = self.sum()
@@ -209,6 +216,13 @@ class _Parser:
             return node
         found = "the formula ends" if token.kind == "end" else f"found '{token.text}'"
         raise self.fail(f"expected a number, a name or '(', but {found}", token)
+
+    def raised_call(self) -> bool:
+        """Whether what follows is ^2( or ²(, as in sin^2(x)."""
+        ahead = self.tokens[self.index : self.index + 3]
+        return "".join(t.text if t.kind == "symbol" else t.kind for t in ahead).startswith(
+            ("^number(", "**number(", "superscript(")
+        )
 
     def number(self, token: Token, digits: str) -> Node:
         mantissa, _, exponent = digits.lower().partition("e")
@@ -230,7 +244,8 @@ class _Parser:
             self.take()
             arguments.append(self.sum())
         if self.next.text == "," and not self.decimal_comma():
-            raise self.fail(f"{name} takes {wanted} argument{'s' * (wanted != 1)}", self.next)
+            hint = "; for the base b write log(x)/log(b)" * (name == "log")
+            raise self.fail(f"{name} takes {wanted} argument{'s' * (wanted != 1)}{hint}", self.next)
         self.close(opening)
         if len(arguments) < (wanted or 2):
             raise self.fail(f"{name} needs {wanted or 'at least 2'} arguments", token)
@@ -238,11 +253,15 @@ class _Parser:
 
     def not_a_function(self, token: Token) -> str:
         name, opening = token.text, self.next.text
-        cause = f"'{name}' is not a function; for a product write {name}*{opening}…{_CLOSING[opening]}"
-        if self.tokens[self.index + 1].text in ("n", "t"):
-            return f"{cause}, and for its current value just {name}"
-        hint = suggestion(name, [*self.functions, *_ALIASES]) if len(name) > 2 else ""
-        return f"{cause}, or {hint}" if hint.startswith("did") else cause
+        product = f"for a product write {name}*{opening}…{_CLOSING[opening]}"
+        nearest = difflib.get_close_matches(name.lower(), [*self.functions, *_ALIASES], n=1, cutoff=0.65)
+        if name.lower() in _INSTEAD:
+            hint = f"write {_INSTEAD[name.lower()]}"
+        elif self.tokens[self.index + 1].text in ("n", "t"):
+            hint = f"{product}, and for its current value just {name.rstrip('_')}"
+        else:
+            hint = f"{product}, or did you mean '{nearest[0]}'?" if nearest and len(name) > 2 else product
+        return f"'{name}' is not a function; {hint}"
 
     def close(self, opening: Token) -> None:
         if self.next.kind == "end":
@@ -261,6 +280,8 @@ class _Parser:
             whole, part = before.text, self.tokens[self.index + 1].text
             other = f" (or {whole}{part}, if it separates thousands)" if len(part) == 3 else ""
             return self.fail(f"a comma in a number; write {whole}.{part}{other}", token)
+        if before.kind == "number" and re.fullmatch(r"[0-9._]+", token.text):
+            return self.fail("a number has no spaces or underscores in it, and at most one point", token)
         if token.kind in ("number", "name") or token.text in _CLOSING:
             if before.text in self.functions or before.text in _ALIASES:
                 return self.fail(f"write {before.text}({token.text}), with parentheses", token)

@@ -1,0 +1,128 @@
+"""TOML as editors save it and people type it.
+
+A line that is not valid but has only one possible meaning is mended. Any other is explained.
+"""
+
+import codecs
+import re
+import tomllib
+from typing import Any
+
+from bifurcata._errors import BifurcataError
+
+#: Stands for bytes that could not be decoded. No valid text holds a lone surrogate.
+UNDECODABLE = "\udcfd"
+NOT_UTF8 = "this text is not UTF-8; save the file as UTF-8"
+ASSIGNMENT = re.compile(r"""\s*("[^"]*"|[^\s="'\[#.]+)\s*=\s*(.*)""")
+HEADER = re.compile(r"\s*(\[\[?)([^\[\]]+)\]\]?\s*(#.*)?$")
+
+#: The file is parsed anew after each repair, up to this many characters in all.
+_MAX_PARSED = 5_000_000
+_MAX_REPAIRS = 1_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TYPOGRAPHY = str.maketrans(
+    {**dict.fromkeys("“”„", '"'), **dict.fromkeys("‘’", "'"), "−": "-", "\ufeff": ""}
+    | dict.fromkeys("\u00a0\u2009\u202f\u3000\u200b", " ")
+)
+_INLINE_KEY = re.compile(r"(?<=[{,])\s*([^\s\"'={},]+)\s*=")
+
+
+class Digits(str):
+    """A TOML float, kept as it was typed."""
+
+
+def decode(raw: bytes) -> str:
+    """Decode UTF-8, or what a byte-order mark or the zero bytes of UTF-16 show."""
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
+    head = raw[:200]
+    if encoding == "utf-8" and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError:
+        return raw.decode(encoding, errors="replace").replace("\ufffd", UNDECODABLE)
+
+
+def loads(text: str, origin: str) -> tuple[dict[str, Any], str]:
+    """Return the data and the mended text, which has the same lines."""
+    typed = re.split(r"\r\n|\r|\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
+    lines = list(typed)
+    repairs = min(_MAX_REPAIRS, _MAX_PARSED // (len(text) + 1))
+    while True:
+        mended = "\n".join(lines)
+        try:
+            return tomllib.loads(mended + "\n", parse_float=Digits), mended
+        except tomllib.TOMLDecodeError as error:
+            cause, _, place = str(error).rpartition(" (at ")
+        except (RecursionError, ValueError):
+            raise BifurcataError(f"{origin}: a value is too long or nested too deeply") from None
+        match = re.match(r"line (\d+)", place)
+        index = min(int(match[1]), len(lines)) - 1 if match else mended.rstrip().count("\n")
+        line, lines[index] = lines[index], _mend(lines[index])
+        if lines[index] == line or (repairs := repairs - 1) < 0:
+            shown = printable(typed[index].strip()[:100])
+            raise BifurcataError(f"{origin}, line {index + 1}: {_explain(line[:1000], cause)}\n    {shown}")
+
+
+def printable(text: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def _mend(line: str) -> str:
+    """Make one repair: plain quotes and spaces, quotes around a key like α, or around a formula."""
+    plain = line.translate(_TYPOGRAPHY)
+    if plain != line:
+        return plain
+    if header := HEADER.match(line):
+        parts = (part.strip() for part in header[2].split("."))
+        quoted = ".".join(part if part.isascii() or '"' in part else f'"{part}"' for part in parts)
+        return line.replace(header[2], quoted, 1)
+    match = ASSIGNMENT.match(line)
+    if match is None:
+        return line
+    key, value = match.groups()
+    if not key.isascii() and not key.startswith('"'):
+        return f'"{key}" = {value}'
+    if value.startswith("{"):
+        # Every second part is in quotes, and stays as it is.
+        parts_of_table = re.split(r"""("(?:[^"\\]|\\.)*"|'[^']*')""", value)
+        table = "".join(part if k % 2 else _mend_table(part) for k, part in enumerate(parts_of_table))
+        return line if table == value else f"{key} = {table}"
+    bare = value.partition("#")[0].strip()
+    if bare and not re.search(r"""["'\\]""", bare) and not bare.startswith("["):
+        return f'{key} = "{bare}"'
+    return line
+
+
+def _mend_table(text: str) -> str:
+    """Quote keys like α and numbers like .5, 5. or 1/3, and drop a comma before the closing brace."""
+    text = _INLINE_KEY.sub(lambda m: m[0] if m[1].isascii() else f' "{m[1]}" =', text)
+    number = r"[-+]?(?:\.\d[\deE+-]*|\d+\.|[\d.]+\s*[/^]\s*-?[\d.]+)"
+    text = re.sub(rf"(=\s*)({number})(?=\s*(?:,\D|}}))", r'\1"\2"', text)
+    return re.sub(r",\s*}", " }", text)
+
+
+def _explain(line: str, cause: str) -> str:
+    code = line.partition("#")[0]
+    if UNDECODABLE in code:
+        return NOT_UTF8
+    if cause.startswith(("Cannot overwrite", "Cannot declare", "Duplicate")):
+        return "this name is given twice"
+    if comma := re.search(r"=\s*(-?\d+),(\d+)", code):
+        return f"a comma in a number; write {comma[1]}.{comma[2]}"
+    if re.match(r"\s*\w+(['′]|[(\[{][nt] ?\+ ?1[)\]}])\s*=", code.replace('"', "")):
+        return 'write the name alone on the left, as in x = "r*x*(1 - x)"'
+    if re.match(r"\s*\w+\s*:", code):
+        return "write = after the name, not :"
+    if "\\" in code:
+        return "a backslash in double quotes must be doubled; or use single quotes"
+    if code.count('"') % 2:
+        return 'a closing quote is missing; text of several lines goes between """ and """'
+    if code.count("{") > code.count("}"):
+        return "a table in { } must close on the same line"
+    return f"not valid TOML ({cause[0].lower()}{cause[1:]})"
