@@ -10,6 +10,7 @@ from bifurcata.derive.steps import Step
 from bifurcata.derive.symbolic import SymbolicMap
 
 _MAX_FACTORINGS = 120
+_MAX_SYSTEMS = 400
 _MAX_TERMS = 150
 _MAX_DEGREE = 12
 
@@ -55,15 +56,17 @@ class _Solver:
         self.system = system
         self.guards: list[sympy.Expr] = []
         self.complete = True
+        self.systems = 0
         self.factored: dict[sympy.Expr, list[sympy.Expr] | None] = {}
 
     def varies(self, expression: sympy.Expr) -> bool:
         return not expression.free_symbols.isdisjoint(self.system.state)
 
     def cases(self, equations: list[sympy.Expr], unknowns: tuple[sympy.Symbol, ...]) -> list[Case]:
-        if any(equation.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.I) for equation in equations):
+        if any(map(_has_no_value, equations)):
             return []
-        if len(self.factored) > _MAX_FACTORINGS:
+        self.systems += 1
+        if len(self.factored) > _MAX_FACTORINGS or self.systems > _MAX_SYSTEMS:
             self.complete = False
             return []
         factored = [factors for factors in map(self.factors, equations) if factors is not None]
@@ -96,13 +99,33 @@ class _Solver:
         if isinstance(factor, sympy.exp) or (factor.is_Pow and factor.exp.is_negative):
             return []
         if not self.varies(factor):
-            self.guards += [factor] if factor.free_symbols else []
-            # Factoring cannot see that a sum of roots or logarithms is zero.
-            self.complete &= not (factor.is_Add and not factor.is_rational_function())
+            self.assume_nonzero(factor)
             return []
         if factor.is_Pow:
             return [f for part in sympy.Mul.make_args(factor.base) for f in self.zeros(part)]
         return [factor]
+
+    def assume_nonzero(self, constant: sympy.Expr) -> None:
+        for factor in sympy.Mul.make_args(constant):
+            if factor.is_Pow:
+                if not factor.exp.is_negative:
+                    self.assume_nonzero(factor.base)
+            elif not isinstance(factor, sympy.exp):
+                if factor.free_symbols:
+                    self.guards.append(-factor if factor.could_extract_minus_sign() else factor)
+                # Factoring cannot see that a sum of roots or logarithms is zero.
+                mask = algebra.Mask()
+                mask.hide(factor)
+                self.complete &= not (factor.is_Add and mask.symbols)
+
+    def at(self, expression: sympy.Expr, values: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
+        """Substitute, taking 0^(1 - m) to be 0, as it is wherever the map is defined and m is not 1."""
+
+        def vanish(power: sympy.Expr) -> sympy.Expr:
+            self.complete &= not self.zeros(power.exp)
+            return sympy.S.Zero
+
+        return expression.xreplace(values).replace(lambda e: e.is_Pow and e.base == 0, vanish)
 
     def invert(self, equation: sympy.Expr) -> sympy.Expr | None:
         """Undo the function in a·g(state) + b = 0, where g is exp, log or a power."""
@@ -148,32 +171,37 @@ class _Solver:
     ) -> list[Case]:
         x, value = step.symbol, algebra.shorten(step.expression, self.system.state)
         rest = tuple(unknown for unknown in unknowns if unknown != x)
-        substituted = [_at(equation, x, value) for equation in equations]
+        substituted = [self.at(equation, {x: value}) for equation in equations]
         if any(algebra.size(equation) > 2000 for equation in substituted):
             self.complete = False
             return []
-        found = self.cases(substituted, rest)
-        return [replace(case, values=(*case.values, Step(x, value))) for case in found]
+        found = []
+        for case in self.cases(substituted, rest):
+            short = self.at(value, {y: known for y, known in case.values if known.is_Number})
+            # Where the pivot vanishes there is no value; `eliminate` treats that case on its own.
+            if not _has_no_value(short):
+                found.append(replace(case, values=(*case.values, Step(x, short))))
+        return found
 
     def last(self, equations: list[sympy.Expr], unknowns: tuple[sympy.Symbol, ...]) -> list[Case]:
         if len(unknowns) != 1 or len(equations) != 1:
             return [Case((), unknowns, tuple(equations))]
         c = tuple(algebra.shorten(term, unknowns) for term in _coefficients(equations[0], unknowns[0]))
+        if c:
+            self.assume_nonzero(c[0])
         if len(c) != 3:
             # A transcendental equation often has the root 0, which is a boundary fixed point.
-            boundary = not c and _at(equations[0], unknowns[0], sympy.S.Zero) == 0
+            boundary = not c and self.at(equations[0], {unknowns[0]: sympy.S.Zero}) == 0
             return [Case((Step(unknowns[0], sympy.S.Zero),))] * boundary + [
                 Case((), unknowns, tuple(equations), c)
             ]
-        self.zeros(c[0])
         root = sympy.sqrt(c[1] ** 2 - 4 * c[0] * c[2])
         roots = [(sign * root - c[1]) / (2 * c[0]) for sign in (1, -1)]
         return [Case((Step(unknowns[0], value),)) for value in roots if not value.has(sympy.I)]
 
 
-def _at(expression: sympy.Expr, x: sympy.Symbol, value: sympy.Expr) -> sympy.Expr:
-    """Substitute, taking 0^(1 - m) to be 0, as it is wherever the map is defined."""
-    return expression.xreplace({x: value}).replace(lambda e: e.is_Pow and e.base == 0, lambda e: sympy.S.Zero)
+def _has_no_value(expression: sympy.Expr) -> bool:
+    return bool(expression.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.I))
 
 
 def _coefficients(expression: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
