@@ -6,6 +6,7 @@ changing either compiles nothing. New names get a trailing underscore where the 
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from bifurcata.derive.definition import Definition, Quantity
 from bifurcata.derive.syntax import canonical, tokens
@@ -82,7 +83,7 @@ def _fresh(definition: Definition, name: str) -> str:
 
 def _renamed(text: str, old: str, new: str) -> str:
     found = tokens(text)
-    for token, following in reversed(list(zip(found, found[1:], strict=False))):
+    for token, following in reversed(list(pairwise(found))):
         if (
             token.kind == "name"
             and canonical(token.text) == canonical(old)

@@ -16,6 +16,24 @@ _EXPORTS = {
     "_evaluate": ("fixed_point", "neimark_sacker", "flip", "orbit", "lyapunov", "lyapunov_spectrum"),
     "_runtime.results": ("Status", "TYPES"),
     "_runtime.machine": ("set_threads", "get_threads"),
+    "_control.api": (
+        "ogy_control",
+        "hybrid_control",
+        "exponential_control",
+        "OgyControl",
+        "HybridControl",
+        "ExponentialControl",
+    ),
+    "_dynamics.api": (
+        "orbit_diagram",
+        "attractor",
+        "scan",
+        "find_counterexample",
+        "OrbitDiagram",
+        "Attractor",
+        "Search",
+        "KINDS",
+    ),
     "_writeup.api": ("derivation", "Derivation"),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -1,0 +1,1 @@
+"""Chaos control: the gains with which feedback stabilises a fixed point."""

@@ -1,0 +1,173 @@
+"""What the three control methods share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bifurcata._control import polynomials
+from bifurcata._dynamics.states import described
+from bifurcata._errors import BifurcataError
+from bifurcata._evaluate import fixed_point
+from bifurcata._model import Model
+from bifurcata._runtime.batch import require_memory
+from bifurcata._runtime.inputs import Parameters, real_array
+from bifurcata._runtime.results import Array, Complex
+from bifurcata.derive.definition import Definition
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Control(ABC):
+    """A control law that holds one fixed point. All that it says is local: it comes from the Jacobian."""
+
+    _model: Model
+    #: The fixed point that is held.
+    state: Array
+    #: Its multipliers without control, by falling modulus.
+    multipliers: Complex
+    #: The Jacobian there without control.
+    A: Array
+    #: Gains that stabilise it, or None if none is known.
+    suggested: Array | None
+
+    @property
+    def stabilizable(self) -> bool:
+        """Whether stabilising gains were found. The summary says whether none can exist."""
+        return self.suggested is not None
+
+    @property
+    def gain_names(self) -> tuple[str, ...]:
+        """The gains' names as parameters of the controlled model."""
+        return self._added_names()[: self._count]
+
+    @property
+    def summary(self) -> str:
+        """The result in words."""
+        held = f"{self._title} holds the fixed point {described(self._model.variables, self.state)}"
+        return "\n".join([f"{held}, with multipliers {listed(self.multipliers)}.", *self._findings()])
+
+    def __repr__(self) -> str:
+        return self.summary
+
+    def poles(self, gains: ArrayLike) -> Complex:
+        """The multipliers under control, by falling modulus; NaN for a gain that is not finite.
+
+        The gains are on the last axis, which may be left out if there is only one.
+        """
+        checked = self._read(gains)
+        require_memory(32 * checked[..., 0].size * self.A.size, "the Jacobians")
+        with np.errstate(all="ignore"):
+            jacobians = self._closed_loop(checked)
+        finite = np.isfinite(jacobians).all(axis=(-2, -1))
+        roots = np.full(jacobians.shape[:-1], complex(np.nan, np.nan))
+        roots[finite] = np.linalg.eigvals(jacobians[finite])
+        return np.take_along_axis(roots, np.lexsort((-roots.imag, -abs(roots))), axis=-1)
+
+    def stabilizes(self, gains: ArrayLike) -> NDArray[np.bool_]:
+        """Whether all the `poles` lie inside the unit circle, by more than 1e-9."""
+        return abs(self.poles(gains)[..., 0]) < 1 - polynomials.UNIT_CIRCLE
+
+    def model(self, gains: ArrayLike | None = None) -> Model:
+        """The controlled map, by default with the `suggested` gains. It compiles once for all gains."""
+        if gains is None and self.suggested is None:
+            raise BifurcataError("no stabilising gains are known; give the gains to use")
+        checked = self._read(self.suggested if gains is None else gains)
+        if checked.size != self._count or not np.isfinite(checked).all():
+            raise BifurcataError(f"a model needs one finite number for each of {', '.join(self.gain_names)}")
+        return Model(self._definition(checked.ravel().tolist()))
+
+    def retarget(self, parameters: Parameters) -> dict[str, Any]:
+        """Parameters for the controlled model, with the target moved to where they put the fixed point.
+
+        The target is a parameter of the controlled model, and so stays still when others vary. Here
+        Newton's method follows it from `state`; it is NaN where that fails.
+        """
+        added, given = self._added_names(), dict(parameters or {})
+        own = {name: value for name, value in given.items() if name not in added}
+        targets = np.moveaxis(fixed_point(self._model, own, start=self.state).state, -1, 0)
+        return given | dict(zip(added[self._count :], targets, strict=False))
+
+    def intervals(self, gains: Sequence[float | None]) -> tuple[Interval, ...]:
+        """The open intervals in which the gain given as None stabilises, when the others are as given.
+
+        They are exact in any dimension: the ends are where a multiplier crosses the unit circle.
+        """
+        values = list(gains) if np.iterable(gains) else [gains]
+        free = [k for k, value in enumerate(values) if value is None]
+        if len(free) != 1 or len(values) != self._count:
+            raise BifurcataError(f"give {', '.join(self.gain_names)} in order, with None for exactly one")
+        base = real_array("a gain", [0.0 if value is None else value for value in values])
+        if base.ndim != 1 or not np.isfinite(base).all():
+            raise BifurcataError("each gain must be one finite number")
+        return self._intervals(base, free[0])
+
+    def _intervals(self, base: Array, free: int) -> tuple[Interval, ...]:
+        """One gain changes the Jacobian by rank one, and so its characteristic polynomial linearly."""
+        start, unit = self._closed_loop(base), np.eye(self._count)[free]
+        slope = polynomials.feedback_terms(start, self._input(free))[:, free]
+        ends = polynomials.crossings(polynomials.characteristic(start), slope).tolist()
+        if not slope.any():
+            return ((-np.inf, np.inf),) if self.stabilizes(base) else ()
+        found: list[Interval] = []
+        for low, high in pairwise(ends):
+            if self.stabilizes(base + (low + high) / 2 * unit):
+                joined = found and self.stabilizes(base + (found[-1][1] + low) / 2 * unit)
+                found.append((found.pop()[0] if joined else low, high))
+        return tuple(found)
+
+    def _read(self, gains: Any) -> Array:
+        array = real_array("a gain", gains)
+        if array.shape[-1:] == (self._count,):
+            return array
+        if self._count == 1:
+            return array[..., None]
+        wanted = f"a last axis of length {self._count}, for {', '.join(self.gain_names)}"
+        raise BifurcataError(f"the gains need {wanted}, but have shape {array.shape}")
+
+    def _added_names(self) -> tuple[str, ...]:
+        return self._definition([0.0] * self._count).parameter_names[len(self._model.parameters) :]
+
+    @property
+    def _count(self) -> int:
+        return len(self.state)
+
+    def _input(self, gain: int) -> Array:
+        """The vector b for which this gain takes gain·b from the Jacobian's column of the same number."""
+        raise NotImplementedError
+
+    @property
+    @abstractmethod
+    def _title(self) -> str: ...
+
+    @abstractmethod
+    def _closed_loop(self, gains: Array) -> Array: ...
+
+    @abstractmethod
+    def _definition(self, gains: list[float]) -> Definition: ...
+
+    @abstractmethod
+    def _findings(self) -> list[str]: ...
+
+
+def listed(numbers: ArrayLike, digits: int = 6) -> str:
+    """Numbers with commas between them; a complex pair is written once."""
+    values = np.asarray(numbers, complex).ravel() + 0.0
+    return ", ".join(
+        f"{z.real:.{digits}g}" + (f" ± {z.imag:.{digits}g}i" if z.imag else "")
+        for z in values
+        if not z.imag < 0
+    )
+
+
+def inequality(row: Array, names: Sequence[str]) -> str:
+    """row[0] + row[1]·names[0] + … > 0."""
+    terms = [
+        f"{'-' if c < 0 else '+'} {abs(c):.7g}*{name}" for c, name in zip(row[1:], names, strict=True) if c
+    ]
+    return " ".join([f"{row[0] + 0.0:.7g}", *terms, "> 0"])

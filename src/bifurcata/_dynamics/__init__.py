@@ -1,0 +1,1 @@
+"""Long-run dynamics: orbit diagrams, attractors, scans and the search for counterexamples."""

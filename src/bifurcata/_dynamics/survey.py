@@ -1,0 +1,71 @@
+"""The statistics that _runtime/c/survey.h gathers along a batch of orbits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bifurcata._runtime.batch import Driver, Progress, allocate, run
+from bifurcata._runtime.engine import Engine
+from bifurcata._runtime.inputs import Points
+from bifurcata._runtime.results import Array, Codes
+
+Mask = NDArray[np.bool_]
+#: As in survey.h: a return this close, relative to each variable's size, counts as closing the orbit.
+CLOSED = 1e-10
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Arrays run over the orbits and then the variables, after any axis for the two windows."""
+
+    #: The number of steps in each window.
+    window: int
+    status: Codes
+    final: Array
+    #: What a variable's differences are measured against.
+    size: Array
+    least_ever: Array
+    most_ever: Array
+    least: Array
+    most: Array
+    mean: Array
+    spread: Array
+    #: By window: the mean logarithmic growth of a tangent vector.
+    rate: Array
+    #: The last three returns, in the second window, that came closer to its start than any before.
+    return_time: Array
+    return_distance: Array
+
+    @property
+    def width(self) -> Array:
+        return self.most - self.least
+
+    @property
+    def magnitude(self) -> Array:
+        return np.maximum(abs(self.least), abs(self.most))
+
+    @property
+    def shift(self) -> Array:
+        """How far the ends of each variable's range moved between the windows."""
+        return abs(self.least[1] - self.least[0]) + abs(self.most[1] - self.most[0])
+
+    def same_range(self, fraction: float) -> Mask:
+        """Whether no variable's range moved by more than a fraction of its width."""
+        return (self.shift <= fraction * self.width.sum(axis=0) + 1e-8 * self.size).all(axis=-1)
+
+    @property
+    def same_averages(self) -> Mask:
+        """Whether means and spreads drift by under 1e-12 a step, as on a periodic or quasi-periodic orbit."""
+        drift = abs(self.mean[1] - self.mean[0]) + abs(self.spread[1] - self.spread[0])
+        return (drift <= 1e-12 * self.window * self.spread[1] + 1e-14 * self.size).all(axis=-1)
+
+
+def survey(engine: Engine, batch: Points, steps: int, progress: Progress = None) -> Survey:
+    """Follow a batch of one axis: half of the steps are dropped, and each window has a quarter."""
+    window = steps // 4
+    outputs = allocate(batch.shape, ((12, engine.n), np.float64), ((8,), np.float64), ((), np.int8))
+    run(engine, Driver.SURVEY, batch, outputs, (steps - 2 * window, window), 2 * steps, progress)
+    table, summary = outputs[0].swapaxes(0, 1), outputs[1].T
+    by_window = np.split(table[4:], 4)
+    return Survey(window, outputs[2], *table[:4], *by_window, *np.split(summary, [2, 5]))
