@@ -35,6 +35,7 @@ _EXPORTS = {
         "KINDS",
     ),
     "_writeup.api": ("derivation", "Derivation"),
+    "_analysis.api": ("analyze", "Analysis", "FixedPoint", "Bifurcation", "Branch"),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = list(_MODULES)

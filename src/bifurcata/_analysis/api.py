@@ -1,0 +1,126 @@
+"""`analyze`: a model's fixed points or cycles, their stability and their bifurcations."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bifurcata._analysis import bifurcations, branches, notes, roots, spectrum
+from bifurcata._analysis.iterate import Iterate, Local
+from bifurcata._analysis.results import Analysis, Bifurcation, Branch, FixedPoint
+from bifurcata._analysis.search import search
+from bifurcata._analysis.sweep import sweep
+from bifurcata._errors import BifurcataError
+from bifurcata._model import Model, checked
+from bifurcata._runtime.inputs import whole_number
+
+__all__ = ["Analysis", "Bifurcation", "Branch", "FixedPoint", "analyze"]
+
+MAX_PERIOD = 64
+_LOCATIONS = ("trivial", "boundary", "interior")
+
+
+def analyze(
+    model: Model,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    vary: tuple[str, float, float] | None = None,
+    period: int = 1,
+) -> Analysis:
+    """Find the fixed points in the domain, or the cycles of least period `period`, with their stability.
+
+    `parameters` are single numbers. The fixed points come from the derived formulas and from a seeded
+    multi-start over many scales; the result says whether they are known to be all.
+
+    With `vary=("r", 140, 340)`, every branch is followed across that range by pseudo-arclength
+    continuation (Keller 1977). Its folds, flips, Neimark–Sacker points and branch points are located,
+    and their coefficients computed by the projection formulas (Kuznetsov 2004, section 5.4).
+    """
+    model = checked(model).with_values(_scalars(parameters))
+    period = checked_period(period)
+    span = None if vary is None else checked_range(model, vary)
+    with np.errstate(all="ignore"):
+        analysis = _at_own_values(Iterate(model, period))
+        return analysis if span is None else _across(analysis, model, span)
+
+
+def checked_period(period: object) -> int:
+    count = whole_number("period", period, 1)
+    if count > MAX_PERIOD:
+        raise BifurcataError(f"period is at most {MAX_PERIOD}, not {count}")
+    return count
+
+
+def checked_range(model: Model, vary: Any) -> tuple[str, float, float]:
+    if not isinstance(vary, tuple | list) or len(vary) != 3 or not isinstance(vary[0], str):
+        raise BifurcataError(f"vary is a parameter's name and a range, such as ('r', 140, 340), not {vary!r}")
+    name = model._definition.parameter(vary[0]).name
+    low, high = sorted(model.with_values(_scalars({name: end})).parameters[name] for end in vary[1:])
+    if high - low <= 1e-10 * max(abs(low), abs(high)):
+        raise BifurcataError(f"the range of {name} is empty or too narrow: from {low:.15g} to {high:.15g}")
+    if not 1e-100 < high - low < 1e100:
+        raise BifurcataError(f"the range of {name} must be between 1e-100 and 1e100 wide")
+    return name, low, high
+
+
+def _scalars(parameters: Mapping[str, Any] | None) -> Mapping[str, Any]:
+    for name, value in parameters.items() if isinstance(parameters, Mapping) else ():
+        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+            raise BifurcataError(
+                f"parameter {name} must be one number here; vary=('{name}', low, high) follows a range, "
+                "and bifurcata.fixed_point takes arrays"
+            )
+    return {} if parameters is None else parameters
+
+
+def _at_own_values(system: Iterate) -> Analysis:
+    model, count = system.model, 2000 * system.n * min(system.period, 8)
+    found = search(system, 0.0, np.empty((0, system.n)), count=count, rounds=6)
+    points = _fixed_points(system, found.roots[:100] if found.crowded and system.period == 1 else found.roots)
+    return Analysis(
+        variables=model.variables,
+        parameters=dict(model.parameters),
+        period=system.period,
+        vary=None,
+        fixed_points=points,
+        complete=found.complete,
+        isolated=found.continuum is None,
+        bifurcations=(),
+        branches=(),
+        notes=tuple(notes.of_search(system, found, len(points))),
+    )
+
+
+def _fixed_points(system: Iterate, local: Local) -> tuple[FixedPoint, ...]:
+    multipliers = spectrum.multipliers(local)
+    multipliers[roots.beside_kink(system, local)] = np.nan
+    cycles = np.clip(local.cycles, system.lower, system.upper) + 0.0
+    on_edge = ((cycles == system.lower) | (cycles == system.upper)).any(axis=(1, 2))
+    boundary = on_edge | system.pinned(local).any(axis=-1)
+    places = np.select([~cycles.any(axis=(1, 2)), boundary], [0, 1], 2)
+    return tuple(
+        FixedPoint(
+            cycles[k, 0],
+            found[~np.isnan(found)],
+            str(spectrum.types(found)),
+            _LOCATIONS[places[k]],
+            cycles[k],
+        )
+        for k in np.lexsort([*local.states.T[::-1], places])
+        for found in [multipliers[k]]
+    )
+
+
+def _across(analysis: Analysis, model: Model, span: tuple[str, float, float]) -> Analysis:
+    name, low, high = span
+    swept = sweep(Iterate(model, analysis.period, name), low, high)
+    crossings = branches.distinct_crossings(swept)
+    smooth = [crossing for crossing in crossings if crossing.kind != "jump"]
+    return replace(
+        analysis,
+        vary=span,
+        bifurcations=tuple(bifurcations.describe(swept.system, swept.metric, c) for c in smooth),
+        branches=tuple(branches.branches(swept)),
+        notes=(*analysis.notes, *notes.of_sweep(swept, crossings)),
+    )

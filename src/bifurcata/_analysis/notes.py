@@ -1,0 +1,76 @@
+"""What a search or a sweep could not do, or met on its way, in sentences."""
+
+import numpy as np
+
+from bifurcata._analysis import spectrum
+from bifurcata._analysis.arcs import End
+from bifurcata._analysis.crossings import Crossing
+from bifurcata._analysis.iterate import Iterate
+from bifurcata._analysis.results import orbit_name, state_text
+from bifurcata._analysis.search import Found
+from bifurcata._analysis.sweep import Sweep
+from bifurcata._runtime.results import Array
+
+_BOUND_IT = "a min and a max for each variable in [state] narrow the search"
+_ENDINGS = {
+    End.EDGE: "a branch ends at the edge of the domain",
+    End.INFINITY: "a branch runs off to infinity",
+    End.SHORTER_CYCLE: "a branch of cycles ends on an orbit of shorter period",
+    End.SINGULARITY: "a branch meets a kink or a singularity of the map, where no smooth normal form applies",
+    End.TOO_LONG: "a branch was given up, as it took too many steps",
+}
+_JUMP = "a multiplier jumps across the unit circle, as at a kink or a pole; this is no smooth bifurcation"
+
+
+def of_search(system: Iterate, found: Found, listed: int) -> list[str]:
+    name, variables, notes = orbit_name(system.period), system.model.variables, []
+    points = "fixed points" if system.period == 1 else f"points whose period divides {system.period}"
+    if found.continuum is not None:
+        notes.append(
+            f"The {points} are not isolated: they fill a curve or a region through "
+            f"({state_text(variables, found.continuum)}). Those are not listed."
+        )
+    if found.blurred is not None:
+        notes.append(
+            f"Around ({state_text(variables, found.blurred)}) the map moves points by less than the rounding "
+            f"error, so {name}s cannot be told apart there, and none is listed."
+        )
+    if found.crowded:
+        notes.append(
+            f"The search was still finding new {name}s when it stopped, and there may be infinitely many. "
+            f"Listed are {listed} near the model's start; {_BOUND_IT}."
+        )
+    elif not found.complete and found.continuum is None:
+        notes.append(f"The {name}s come from a numerical search, so the list is not known to be complete.")
+    return notes
+
+
+def of_sweep(sweep: Sweep, crossings: list[Crossing]) -> list[str]:
+    system, notes = sweep.system, []
+    name, inner = orbit_name(system.period), sweep.searches[1:-1]
+    if any(found.continuum is not None for found in inner):
+        notes.append(f"In the range there are {name}s that are not isolated; they were not followed.")
+    if any((spectrum.gap(found.roots) < 1e-11).any() for found in inner):
+        notes.append(f"A {name} whose multiplier stays at 1 as {system.parameter} varies was not followed.")
+    if not sweep.exhausted:
+        notes.append(f"Not every branch was followed, so bifurcations may be missing; {_BOUND_IT}.")
+    explained = [c.point for c in crossings if c.kind == "branch-point"]
+    remarks = [(_JUMP, c.point) for c in crossings if c.kind == "jump"]
+    remarks += [(_ENDINGS[end], p) for end, p in sweep.loose_ends if not _among(sweep, p, explained)]
+    for text, point in sorted(remarks, key=lambda remark: remark[1][-1]):
+        slack = 1e-7 * sweep.metric.units(point)[-1]
+        if sweep.low + slack < point[-1] < sweep.high - slack:
+            notes.append(f"At {system.parameter} = {_place(sweep, point, text)}, {text}.")
+    return list(dict.fromkeys(notes))
+
+
+def _among(sweep: Sweep, point: Array, others: list[Array]) -> bool:
+    return any(sweep.metric.length(point, other - point) < 1e-5 for other in others)
+
+
+def _place(sweep: Sweep, point: Array, text: str) -> str:
+    # An arc stops just short of its end, which is often at zero.
+    rounded = np.where(abs(point) < 1e-7 * sweep.metric.floor, 0.0, point)
+    if text in (_ENDINGS[End.INFINITY], _ENDINGS[End.SHORTER_CYCLE]):
+        return f"{rounded[-1]:.6g}"
+    return f"{rounded[-1]:.6g} ({state_text(sweep.system.model.variables, rounded)})"

@@ -1,0 +1,125 @@
+"""An analysis as text for people, and as data for programs."""
+
+import textwrap
+from itertools import groupby
+
+from bifurcata._analysis.results import Analysis, Bifurcation, Branch, FixedPoint, orbit_name, state_text
+from bifurcata._runtime.results import Array, Complex
+
+_MOST_ROWS = 40
+_WIDTH = 100
+
+
+def as_data(analysis: Analysis) -> dict[str, object]:
+    def named(state: Array) -> dict[str, float]:
+        return dict(zip(analysis.variables, (state + 0.0).tolist(), strict=True))
+
+    def orbit(found: FixedPoint | Bifurcation) -> dict[str, object]:
+        roots = [[root.real + 0.0, root.imag + 0.0] for root in found.multipliers.tolist()]
+        cycle = {"cycle": list(map(named, found.cycle))} if analysis.period > 1 else {}
+        return {"state": named(found.state), **cycle, "multipliers": roots}
+
+    def bifurcation(found: Bifurcation) -> dict[str, object]:
+        keys = ["coefficient", "crossing_speed", "criticality", "side", "resonance"]
+        if len(analysis.variables) <= 2:
+            keys += {"neimark-sacker": ["L"], "flip": ["k1", "k2"]}.get(found.kind, [])
+        head = {"kind": found.kind, "parameter": found.parameter, "value": found.value, **orbit(found)}
+        return (
+            head | {key: getattr(found, key) for key in keys} | {**found.reduction, "summary": found.summary}
+        )
+
+    return {
+        "parameters": dict(analysis.parameters),
+        "period": analysis.period,
+        "fixed_points": [orbit(p) | {"type": p.type, "location": p.location} for p in analysis.fixed_points],
+        "complete": analysis.complete,
+        "isolated": analysis.isolated,
+        "bifurcations": list(map(bifurcation, analysis.bifurcations)),
+        "notes": list(analysis.notes),
+    }
+
+
+def as_text(analysis: Analysis) -> str:
+    sections = [_fixed_points(analysis)]
+    if analysis.vary:
+        name, low, high = analysis.vary
+        span = f"for {name} from {low:.10g} to {high:.10g}"
+        blocks = [_bifurcation(analysis, found) for found in analysis.bifurcations]
+        sections.append(_section(f"Bifurcations {span}", blocks))
+        if analysis.branches:
+            sections.append(_section("Branches", [_branch(analysis, name, b) for b in analysis.branches]))
+    if analysis.notes:
+        sections.append(_section("Notes", [_wrapped(note, "- ", "  ") for note in analysis.notes]))
+    return "\n\n".join(sections)
+
+
+def _section(title: str, blocks: list[str]) -> str:
+    more = [f"… and {len(blocks) - _MOST_ROWS} more"] if len(blocks) > _MOST_ROWS else []
+    return title + "\n" + textwrap.indent("\n".join(blocks[:_MOST_ROWS] + more) or "none found", "  ")
+
+
+def _wrapped(text: str, first: str, rest: str) -> str:
+    # A name stays on the line of its value.
+    glued = text.replace(" = ", "\0=\0")
+    lines = textwrap.fill(glued, _WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
+    return lines.replace("\0", " ")
+
+
+def _fixed_points(analysis: Analysis) -> str:
+    values = ", ".join(f"{name} = {value:.10g}" for name, value in analysis.parameters.items())
+    title = _wrapped(f"{orbit_name(analysis.period).capitalize()}s" + (values and f" at {values}"), "", "  ")
+    if not analysis.fixed_points:
+        return f"{title}\n  " + ("none in the domain" if analysis.complete else "no isolated one found")
+    groups = [[[*analysis.variables, "location", "type", "multipliers"]]]
+    for point in analysis.fixed_points:
+        rows = [[f"{value + 0.0:.8g}" for value in state] + [""] * 3 for state in point.cycle]
+        rows[0][-3:] = point.location, point.type.replace("not-", "not "), _multipliers(point.multipliers)
+        groups.append(rows)
+    cells = [row for group in groups[: _MOST_ROWS + 1] for row in group]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    header, *blocks = (
+        "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in g) for g in groups
+    )
+    return _section(f"{title}\n  {header}", blocks)
+
+
+def _multipliers(roots: Complex) -> str:
+    def one(root: complex) -> str:
+        if not root.imag:
+            return f"{root.real + 0.0:.6g}"
+        return f"{root.real + 0.0:.6g} ± {root.imag:.6g}i (modulus {abs(root):.6g})"
+
+    return ", ".join(one(root) for root in roots.tolist() if root.imag >= 0)
+
+
+def _bifurcation(analysis: Analysis, found: Bifurcation) -> str:
+    kind = {"neimark-sacker": "Neimark–Sacker", "branch-point": "branch point"}.get(found.kind, found.kind)
+    title = f"{found.parameter} = {found.value:.10g}: {kind}" + (
+        found.criticality and f", {found.criticality}" or ""
+    )
+    numbers = {"coefficient": found.coefficient, "crossing speed": found.crossing_speed}
+    numbers |= {"L": found.L, "k1": found.k1, "k2": found.k2}
+    lines = [
+        "at " + state_text(analysis.variables, found.state, 8),
+        ", ".join(f"{name} = {value:.6g}" for name, value in numbers.items() if value is not None),
+        found.summary,
+    ]
+    return "\n".join([title, *(_wrapped(line, "    ", "    ") for line in lines if line)])
+
+
+def _branch(analysis: Analysis, name: str, branch: Branch) -> str:
+    """A branch's ends, and its stretches of one type."""
+    runs = [(kind, list(run)) for kind, run in groupby(range(len(branch.types)), branch.types.__getitem__)]
+    span = abs(branch.values).max()
+
+    def value(k: int) -> str:
+        return f"{branch.values[k] if abs(branch.values[k]) > 1e-15 * span else 0:.6g}"
+
+    # The bifurcation points, and the last few points before an end, are no stretch of their own.
+    runs = [(kind, run) for kind, run in runs if kind != "non-hyperbolic" or value(run[0]) != value(run[-1])]
+    stops = [*(run[0] - 1 for _, run in runs[1:]), -1]
+    stretches = [
+        f"{kind.replace('not-', 'not ')} to {value(k)}" for (kind, _), k in zip(runs, stops, strict=False)
+    ]
+    start = f"from {name} = {value(0)} ({state_text(analysis.variables, branch.states[0], 4)})"
+    return _wrapped(f"{start}: {', '.join(stretches) or 'non-hyperbolic'}", "- ", "  ")

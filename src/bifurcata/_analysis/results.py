@@ -1,0 +1,116 @@
+"""What `analyze` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bifurcata._runtime.results import Array, Complex
+
+
+@dataclass(frozen=True, eq=False)
+class FixedPoint:
+    """A fixed point, or a cycle."""
+
+    #: For a cycle, its point with the largest first coordinate.
+    state: Array
+    #: By falling modulus; none where the map is not differentiable.
+    multipliers: Complex
+    #: "sink", "source", "saddle", "non-hyperbolic" or "not-differentiable".
+    type: str
+    #: "trivial" at the origin, "boundary" on the domain's edge or an invariant axis, else "interior".
+    location: str
+    #: The points in order from `state`, with shape (period, n).
+    cycle: Array = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Bifurcation:
+    """A point at which a multiplier crosses the unit circle. What does not apply to it is None."""
+
+    #: "neimark-sacker", "flip", "fold" or "branch-point".
+    kind: str
+    parameter: str
+    value: float
+    state: Array
+    cycle: Array = field(repr=False)
+    multipliers: Complex = field(repr=False)
+    #: The normal form's coefficient, for an eigenvector of unit length.
+    coefficient: float | None = None
+    #: d|λ|/d(parameter), with the fixed point following the parameter.
+    crossing_speed: float | None = None
+    #: "supercritical", "subcritical" or "degenerate".
+    criticality: str | None = None
+    #: "above" or "below": where the closed curve, the doubled orbit or a fold's two points exist.
+    side: str | None = None
+    #: The k of a strong resonance λᵏ = 1.
+    resonance: int | None = field(default=None, repr=False)
+    #: The coefficients in the papers' coordinates, for one or two variables.
+    L: float | None = field(default=None, repr=False)
+    k1: float | None = field(default=None, repr=False)
+    k2: float | None = field(default=None, repr=False)
+    #: At a fixed point's flip: mu2, the centre manifold's l1 to l3 and the reduced map's d1 to d5.
+    reduction: Mapping[str, float] = field(default_factory=dict, repr=False)
+    summary: str = field(default="", repr=False)
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.summary}"
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """A curve of fixed points or cycles, in order along it. It holds its bifurcation points."""
+
+    #: The parameter's values, with shape (m,). They turn back at a fold.
+    values: Array
+    #: With shape (m, period, n).
+    cycles: Array
+    #: With shape (m, n); NaN where the map is not differentiable.
+    multipliers: Complex
+    types: NDArray[np.str_]
+
+    @property
+    def states(self) -> Array:
+        """The first point of each cycle, with shape (m, n)."""
+        return self.cycles[:, 0]
+
+    def __repr__(self) -> str:
+        kinds = ", ".join(dict.fromkeys(self.types.tolist()))
+        return f"<Branch of {len(self.values)} points in {self.values.min():.6g}:{self.values.max():.6g}; {kinds}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The fixed points or cycles at the model's parameter values, and what happens across a range."""
+
+    variables: tuple[str, ...]
+    parameters: Mapping[str, float]
+    period: int
+    #: The varied parameter and its range, if there is one.
+    vary: tuple[str, float, float] | None
+    fixed_points: tuple[FixedPoint, ...]
+    #: Whether `fixed_points` is known to hold every fixed point in the domain.
+    complete: bool
+    #: False if some fixed points were seen to fill a curve or a region; those are not listed.
+    isolated: bool
+    #: By rising value of the parameter.
+    bifurcations: tuple[Bifurcation, ...]
+    branches: tuple[Branch, ...]
+    #: What else a reader should know, in sentences.
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        from bifurcata._analysis.report import as_text
+
+        return as_text(self)
+
+
+def orbit_name(period: int) -> str:
+    return "fixed point" if period == 1 else f"{period}-cycle"
+
+
+def state_text(variables: tuple[str, ...], state: Array, digits: int = 6) -> str:
+    return ", ".join(
+        f"{name} = {value + 0.0:.{digits}g}" for name, value in zip(variables, state, strict=False)
+    )
