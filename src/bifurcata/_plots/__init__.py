@@ -1,0 +1,1 @@
+"""The drawing behind `bifurcata.plot`, and the papers' figures."""

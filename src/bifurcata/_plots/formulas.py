@@ -1,0 +1,25 @@
+"""The formulas in the figures' declarations."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+import numpy as np
+import sympy
+
+from bifurcata._model import Model
+from bifurcata._runtime.results import Array
+from bifurcata.derive.symbolic import symbolic_map, to_sympy
+from bifurcata.derive.syntax import canonical, parse
+
+
+def function(model: Model, text: str, free: Iterable[str] = ()) -> Callable[[Mapping[str, Array]], Array]:
+    """A formula in a model's names and some `free` ones. Parameters that a call omits have the model's values."""
+    names = symbolic_map(model._definition).names | {canonical(name): sympy.Symbol(name) for name in free}
+    expression = to_sympy(parse(text), text, names)
+    symbols = sorted(expression.free_symbols, key=str)
+    numeric = sympy.lambdify(symbols, expression, [{"exp": np.exp, "sqrt": np.sqrt}, "math"])
+
+    def evaluate(values: Mapping[str, Array]) -> Array:
+        known = {**model.parameters, **values}
+        return np.asarray(numeric(*(known[symbol.name] for symbol in symbols)))
+
+    return evaluate

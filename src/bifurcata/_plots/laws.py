@@ -1,0 +1,93 @@
+"""A control law over a grid of parameters: it holds the fixed point wherever they put it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bifurcata._control.api import HybridControl, OgyControl, exponential_control, hybrid_control, ogy_control
+from bifurcata._control.feedback import Control
+from bifurcata._errors import BifurcataError
+from bifurcata._evaluate import fixed_point
+from bifurcata._model import Model, checked
+from bifurcata._plots import ranges, tables
+from bifurcata._plots.grid import Values
+from bifurcata._runtime.inputs import Parameters, State, known_name
+from bifurcata._runtime.results import Array
+
+METHODS = ("ogy", "hybrid", "exponential")
+
+
+@dataclass(frozen=True)
+class Law:
+    #: The model without control.
+    model: Model
+    control: Control
+    #: The gains, where a grid does not vary them.
+    gains: dict[str, float]
+    #: The user's guess for the fixed point to hold.
+    near: Array | None
+
+    @cached_property
+    def controlled(self) -> Model:
+        return self.control.model(list(self.gains.values()))
+
+    def targets(self, values: Values) -> Array:
+        """The fixed point to hold; NaN where it is gone, or only one with more zeros is left."""
+        states = fixed_point(self.model, self._own(values), start=self.near).state
+        fewer = np.count_nonzero(states, axis=-1) < np.count_nonzero(self.control.state)
+        return np.where(np.expand_dims(fewer, -1), np.nan, states)
+
+    def aimed(self, values: Values, targets: Array) -> Values:
+        """Parameters for the `controlled` model."""
+        stars = list(self.controlled.parameters)[len(self.model.parameters) + len(self.gains) :]
+        return values | (tables.by_name(stars, targets) if stars else {})
+
+    @np.errstate(all="ignore")
+    def radius(self, values: Values) -> Array:
+        """The largest modulus of a multiplier under control. This needs no controlled model to be compiled."""
+        jacobians = self._closed_loop(values)
+        finite = np.isfinite(jacobians).all(axis=(-2, -1))
+        radius = np.full(finite.shape, np.nan)
+        radius[finite] = abs(np.linalg.eigvals(jacobians[finite])).max(axis=-1)
+        return radius
+
+    def _closed_loop(self, values: Values) -> Array:
+        own, x = self._own(values), self.targets(values)
+        A, identity = self.model.jacobian(x, own), np.eye(x.shape[-1])
+        each = np.broadcast_arrays(*(values.get(name, gain) for name, gain in self.gains.items()))
+        gains = np.stack(each, axis=-1)[..., None, :]
+        if isinstance(self.control, HybridControl):
+            return np.asarray(identity + gains * (A - identity))
+        if isinstance(self.control, OgyControl):
+            evaluator = self.model._evaluator
+            column = evaluator.mixed_monomials.index((0,) * len(identity) + (1,))
+            B = evaluator.mixed_coefficients(self.control.parameter, x, own)[..., column, None]
+            return np.asarray(A - B * gains)
+        return np.asarray(A - gains * x[..., None] * identity)
+
+    def _own(self, values: Values) -> Values:
+        return {name: value for name, value in values.items() if name not in self.gains}
+
+
+def law(model: Model, method: str, parameter: str | None, parameters: Parameters, state: State | None) -> Law:
+    """`parameters` may hold gains too. The others are the suggested ones, or else those of no control."""
+    method = known_name("control method", method, METHODS)
+    if (method == "ogy") != (parameter is not None):
+        raise BifurcataError("OGY control, and no other, needs the parameter that it acts on")
+    if not isinstance(parameters, Mapping | None):
+        raise BifurcataError(
+            f"parameters are a mapping from names to values, not a {type(parameters).__name__}"
+        )
+    given = dict(parameters or {})
+    plain = ranges.valued(model, {k: value for k, value in given.items() if k in checked(model).parameters})
+    near = None if state is None else ranges.one_start(plain, state)
+    control: Control
+    if parameter is not None:
+        control = ogy_control(plain, parameter, state=near)
+    else:
+        control = (hybrid_control if method == "hybrid" else exponential_control)(plain, state=near)
+    idle = [float(method == "hybrid")] * len(control.gain_names)
+    values = control.model(idle if control.suggested is None else None).with_values(given).parameters
+    return Law(plain, control, {name: values[name] for name in control.gain_names}, near)

@@ -1,0 +1,50 @@
+"""Colours and marks. The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers tell apart."""
+
+from typing import Any
+
+import matplotlib
+
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = COLOURS = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+)
+GREY, PALE = "#8c8c8c", "#dddddd"
+
+#: A branch's colour and dashes, by the type of its points.
+BRANCHES = {
+    "sink": (BLUE, "-"),
+    "saddle": (ORANGE, "--"),
+    "source": (VERMILION, ":"),
+    "non-hyperbolic": (GREEN, "-."),
+    "not-differentiable": (GREY, "-."),
+}
+#: A fixed point's marker and how it is filled.
+POINTS = {
+    "sink": ("o", "full"),
+    "saddle": ("o", "left"),
+    "source": ("o", "none"),
+    "non-hyperbolic": ("D", "none"),
+    "not-differentiable": ("s", "none"),
+}
+#: A bifurcation's name, marker and colour.
+BIFURCATIONS = {
+    "neimark-sacker": ("Neimark–Sacker", "o", VERMILION),
+    "flip": ("flip", "D", ORANGE),
+    "fold": ("fold", "s", GREEN),
+    "branch-point": ("branch point", "^", PURPLE),
+}
+
+
+def ink() -> Any:
+    """Black, unless the user's style has a dark background."""
+    return matplotlib.rcParams["text.color"]
+
+
+def dots(colour: Any, size: float, opacity: float = 1.0) -> dict[str, Any]:
+    """A cloud of points, which a PDF or SVG holds as one image."""
+    marks = {"linestyle": "none", "marker": "o", "markersize": size, "markeredgewidth": 0}
+    return marks | {"color": colour, "alpha": opacity, "rasterized": size < 2}

@@ -1,0 +1,36 @@
+"""Plots that are ready for print.
+
+Each function takes the model first and returns a Matplotlib figure, which a notebook shows. None
+needs a display, uses pyplot or changes a setting. These options mean the same throughout:
+
+`ax`
+    Axes to draw in, or one for each panel, in place of a new figure.
+`title`
+    Plain text. A new figure has the model's title by default.
+`log`
+    Names of the variables and parameters that get a logarithmic axis.
+`progress`
+    A function that is called with the fraction done.
+"""
+
+from bifurcata._plots.branches import branches
+from bifurcata._plots.control import control_region
+from bifurcata._plots.diagram import orbit_diagram
+from bifurcata._plots.isoclines import isoclines
+from bifurcata._plots.portrait import phase_portrait
+from bifurcata._plots.regions import regions
+from bifurcata._plots.saving import save
+from bifurcata._plots.series import time_series
+from bifurcata._plots.tables import data
+
+__all__ = [
+    "branches",
+    "control_region",
+    "data",
+    "isoclines",
+    "orbit_diagram",
+    "phase_portrait",
+    "regions",
+    "save",
+    "time_series",
+]
