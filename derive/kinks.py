@@ -46,6 +46,11 @@ class Pick(Kinked):
         return sympy.Piecewise((a, above), (b, below), evaluate=d.is_Number)
 
 
+def is_sign(expression: sympy.Basic) -> bool:
+    """Whether this is the sign of something, as the derivative of abs is."""
+    return isinstance(expression, Pick) and expression.args[1:] == (1, -1)
+
+
 def as_pick(expression: Kinked) -> tuple[sympy.Expr, sympy.Expr, sympy.Expr]:
     """The switch and the two branches of a kinked function."""
     if isinstance(expression, Pick):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import combinations
 
 import sympy
 
@@ -46,10 +47,16 @@ def _characteristic(matrix: sympy.ImmutableMatrix) -> tuple[list[Step], list[sym
     c = [sympy.S.One, -trace]
     if n <= 2:
         return [*steps, Step(det, matrix.det())], [*c, det][: n + 1]
-    # Newton's identities: the n! terms of the determinant are never written out.
     sums = [trace, *(Derived(f"s{k}") for k in range(2, n + 1))]
     for k in range(2, n + 1):
-        steps.append(Step(sums[k - 1], sympy.Trace(sympy.MatPow(matrix, k))))
-        steps.append(Step(Derived(f"c{k}"), -sympy.Add(*(c[i] * sums[k - 1 - i] for i in range(k))) / k))
-        c.append(steps[-1].symbol)
+        if n <= 4:
+            minors = (matrix.extract(rows, rows).det("laplace") for rows in combinations(range(n), k))
+            value = sympy.expand((-1) ** k * sympy.Add(*minors))
+        else:
+            # Newton's identities: the n! terms of the determinant are never written out.
+            steps.append(Step(sums[k - 1], sympy.Trace(sympy.MatPow(matrix, k))))
+            total = sympy.Add(*(c[i] * sums[k - 1 - i] for i in range(k)))
+            value = sympy.Mul(sympy.Rational(-1, k), total, evaluate=False)
+        c.append(Derived(f"c{k}"))
+        steps.append(Step(c[k], value))
     return [*steps, Step(det, (-1) ** n * c[n])], c

@@ -11,11 +11,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--format", choices=("text", "latex"), help="text by default, or latex for a FILE that ends in .tex"
     )
     parser.add_argument(
-        "--parameter",
-        metavar="NAME",
-        help="the bifurcation parameter; by default the first that the map uses",
+        "--vary", metavar="NAME", help="the bifurcation parameter; by default the first that the map uses"
     )
-    parser.add_argument("--names", metavar="PAPER", help="name the Taylor coefficients as a paper does")
+    parser.add_argument("--paper", help="name the Taylor coefficients as this paper does, such as ma2020")
     parser.add_argument(
         "--any-fixed-point",
         action="store_true",
@@ -29,9 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     from bifurcata._writeup.api import derivation
 
     model = load(arguments.model)
-    found = derivation(
-        model, arguments.parameter, names=arguments.names, interior=not arguments.any_fixed_point
-    )
+    found = derivation(model, arguments.vary, paper=arguments.paper, interior=not arguments.any_fixed_point)
     default = "latex" if (arguments.output or "").lower().endswith(".tex") else "text"
     written = found.latex() if (arguments.format or default) == "latex" else found.text()
     if arguments.output is None:

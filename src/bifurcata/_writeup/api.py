@@ -3,24 +3,21 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import sympy
 
-from bifurcata._errors import BifurcataError, suggestion, unknown
-from bifurcata._writeup import layout, linear_sections, normal_form_sections
+from bifurcata._errors import BifurcataError, suggestion
+from bifurcata._model import Model, checked
+from bifurcata._writeup import layout, linear_sections, map_sections, normal_form_sections, projection_section
 from bifurcata._writeup.blocks import Section
 from bifurcata._writeup.content import Content
 from bifurcata._writeup.rewriting import Standard, Substitution
 from bifurcata.derive import precise
-from bifurcata.derive.definition import Definition
-from bifurcata.derive.document import to_number
-from bifurcata.derive.fixed_points import Case
+from bifurcata.derive.fixed_points import FixedPoints
 from bifurcata.derive.neimark_sacker import beta
-from bifurcata.derive.syntax import canonical
 
-if TYPE_CHECKING:
-    from bifurcata._model import Model
+#: The only names whose values are not real.
+_COMPLEX = ("lambda", "xi", "h20", "h11", "h02", "c1")
 
 
 class _NoSuchName(BifurcataError, KeyError):
@@ -29,19 +26,20 @@ class _NoSuchName(BifurcataError, KeyError):
 
 
 def derivation(
-    model: "Model", parameter: str | None = None, *, names: str | None = None, interior: bool = True
+    model: Model, vary: str | None = None, *, paper: str | None = None, interior: bool = True
 ) -> "Derivation":
     """Derive a model's fixed points, stability conditions and normal forms. Nothing is compiled.
 
-    `parameter` is the bifurcation parameter, by default the first that the map depends on. `names` is
-    a paper, such as "ma2020", whose names the Taylor coefficients are to have. With `interior`, the
+    `vary` is the bifurcation parameter, by default the first that the map depends on. With `paper`,
+    such as "ma2020", the Taylor coefficients have that paper's names. With `interior`, the
     fixed-point equations shorten the formulas, which then hold only at a fixed point with no zero
     coordinate, for nonzero parameters; without it they hold at any fixed point.
+
+    L comes from the complex normal form, in the coordinates of Ma et al. (2020), and k1 and k2 from the
+    centre manifold, in those of Elsayed and Din. The steps are derived anew, with the fixed point
+    following the parameter.
     """
-    definition = getattr(model, "_definition", None)
-    if not isinstance(definition, Definition):
-        raise BifurcataError(f"expected a model from bifurcata.load, not {type(model).__name__}")
-    return Derivation(Content(definition, parameter, names, interior))
+    return Derivation(checked(model), vary, paper, interior)
 
 
 class Derivation(Mapping[str, sympy.Expr]):
@@ -52,11 +50,15 @@ class Derivation(Mapping[str, sympy.Expr]):
     `str(d)` is the write-up as text, and a notebook shows it typeset. Made by `derivation`.
     """
 
-    def __init__(self, content: Content) -> None:
-        self._content = content
+    def __init__(self, model: Model, vary: str | None, paper: str | None, interior: bool) -> None:
+        self._model = model
+        self._content = content = Content(model._definition, vary, paper, interior)
         names = content.notation.text
         self._symbols = {names[symbol]: symbol for symbol in content.steps}
         self._public = Standard({symbol: sympy.Symbol(name) for name, symbol in self._symbols.items()})
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Derivation, (self._model, self.parameter, self._content.paper, self._content.interior)
 
     def __getitem__(self, name: str) -> sympy.Expr:
         return self._public(self._content.steps[self._find(name)])
@@ -76,7 +78,7 @@ class Derivation(Mapping[str, sympy.Expr]):
     def jacobian(self) -> sympy.ImmutableMatrix:
         """The Jacobian at any point, in the model's symbols."""
         content = self._content
-        written = Substitution(content.stages["factors"] | content.general, deep=True)
+        written = Substitution(content.stages["factors"] | content.coefficients.general, deep=True)
         return self._public(written(content.jacobian))
 
     @property
@@ -87,13 +89,13 @@ class Derivation(Mapping[str, sympy.Expr]):
 
     @property
     def fixed_points(self) -> tuple[tuple[sympy.Eq, ...], ...]:
-        """For each kind of fixed point, any reduced equations as `Eq(…, 0)` and then closed forms as `Eq(x, …)`.
+        """For each kind of fixed point, reduced equations as `Eq(…, 0)`, then closed forms as `Eq(x, …)`.
 
         They are for general parameters, and may be complex or outside the domain. The write-up says
         what is assumed, and whether the list is known to be complete.
         """
         found = []
-        for case in self._solved[0]:
+        for case in self._solved.cases:
             terms = [c * case.unknowns[0] ** k for k, c in enumerate(reversed(case.polynomial))]
             reduced = [sympy.Add(*terms)] if terms else case.equations
             pairs = [*((equation, sympy.S.Zero) for equation in reduced), *case.values]
@@ -108,7 +110,7 @@ class Derivation(Mapping[str, sympy.Expr]):
     def evaluate(
         self,
         name: str,
-        state: Sequence[float] | Mapping[str, float] | float,
+        state: Sequence[float] | Mapping[str, float],
         parameters: Mapping[str, float] | None = None,
     ) -> float | complex:
         """The value of a name, computed to 60 digits and rounded; NaN where there is none, as at a kink.
@@ -117,27 +119,30 @@ class Derivation(Mapping[str, sympy.Expr]):
         Taylor coefficient is right at any state. L and k2 mean something only at their bifurcation.
         """
         content, symbol = self._content, self._find(name)
-        if not isinstance(parameters, Mapping | None):
-            raise BifurcataError("parameters must be a mapping from names to numbers")
-        given = {q.name: q.value for q in content.definition.with_values(parameters or {}).parameters}
-        given |= _state(content.definition, state)
+        model = self._model if parameters is None else self._model.with_values(parameters)
+        point = model._state(state)
+        if point.ndim != 1:
+            raise BifurcataError("evaluate takes one state; for arrays, use model.taylor")
+        given = dict(model.parameters) | dict(zip(model.variables, point.tolist(), strict=True))
         steps = content.stages["factors"] | content.chain.steps
         values = precise.Values(steps, {sympy.Symbol(key): value for key, value in given.items()})
-        if symbol in content.stages.get("neimark_sacker", {}) and not values(beta).real > 0:
+        if symbol in content.stages.get("neimark_sacker", {}) and not (
+            values(beta).real > 0 and values(beta).imag == 0
+        ):
             return math.nan
         number = complex(values(symbol))
-        return math.nan if number != number else number if number.imag else number.real
+        if symbol in content.stages.get("neimark_sacker", {}) and symbol.name.startswith(_COMPLEX):
+            return number
+        return math.nan if number.imag else number.real
 
     def text(self) -> str:
         """The write-up for a terminal, about 100 columns wide."""
-        sections = self._sections
-        return layout.Text(self._content).render(sections)
+        return layout.Text(self._content, self._sections).render()
 
     def latex(self, *, document: bool = True) -> str:
         """The write-up for pdflatex: a whole document, or a body that needs only amsmath."""
-        sections = self._sections
         template, room = ("derivation.tex.j2", 46) if document else ("derivation_body.tex.j2", 34)
-        return layout.Latex(self._content, template, room).render(sections)
+        return layout.Latex(self._content, self._sections, template, room).render()
 
     def __str__(self) -> str:
         return self.text()
@@ -147,54 +152,38 @@ class Derivation(Mapping[str, sympy.Expr]):
         return f"<Derivation of {self._content.definition.name}{varied}: {len(self)} definitions>"
 
     def _repr_markdown_(self) -> str:
-        sections = self._sections
-        return layout.Markdown(self._content).render(sections)
+        return layout.Markdown(self._content, self._sections).render()
 
     def _find(self, name: str) -> sympy.Symbol:
         content, key = self._content, str(name)
         symbol = self._symbols.get(key, content.aliases.get(key))
         if symbol is not None:
             return symbol
-        for stage, steps in content.chain.stages.items():
-            if any(step.symbol.name == key for step in steps) and stage in content.omitted:
-                raise _NoSuchName(f"{content.definition.name} has no {key}: {content.omitted[stage]}")
-        if content.n > 2 and key in ("L", "k1", "k2"):
-            raise _NoSuchName(f"{key} is not defined for a map of more than two variables")
+        if reason := content.why_missing(key):
+            raise _NoSuchName(f"{content.definition.name} has no {key}: {reason}")
         raise _NoSuchName(f"unknown name '{key}'; {suggestion(key, self._symbols)}")
 
     def _equation(self, left: sympy.Expr, right: sympy.Expr) -> sympy.Eq:
         return sympy.Eq(self._public(left), self._public(right), evaluate=False)
 
     @cached_property
-    def _solved(self) -> tuple[list[Case], list[sympy.Expr]]:
-        return linear_sections.solved(self._content)
+    def _solved(self) -> FixedPoints:
+        return map_sections.solved(self._content)
 
     @cached_property
     def _sections(self) -> list[Section]:
         content = self._content
-        sections = [linear_sections.the_map(content), linear_sections.fixed_points(content, *self._solved)]
-        sections += [
-            f(content) for f in (linear_sections.jacobian, linear_sections.conditions, linear_sections.taylor)
+        sections = [
+            map_sections.the_map(content),
+            map_sections.fixed_points(content, self._solved),
+            linear_sections.jacobian(content),
+            linear_sections.conditions(content),
+            linear_sections.taylor(content),
         ]
         wanted = [
             (normal_form_sections.drift, content.parameter is not None and "flip" in content.stages),
             (normal_form_sections.neimark_sacker, content.n == 2),
             (normal_form_sections.flip, content.n <= 2),
-            (normal_form_sections.projection, "flip" not in content.stages),
+            (projection_section.projection, "flip" not in content.stages),
         ]
         return sections + [write(content) for write, applies in wanted if applies]
-
-
-def _state(definition: Definition, state: object) -> dict[str, float]:
-    names = definition.state_names
-    if isinstance(state, Mapping):
-        declared = {canonical(name): name for name in names}
-        if strangers := [key for key in state if canonical(str(key)) not in declared]:
-            raise unknown("state variable", strangers[0], names)
-        given = {declared[canonical(str(key))]: value for key, value in state.items()}
-        state = [given[name] for name in names if name in given]
-    state = state.tolist() if hasattr(state, "tolist") else state
-    numbers = list(state) if isinstance(state, list | tuple) else [state]
-    if len(numbers) != len(names):
-        raise BifurcataError(f"the state needs one number for each of {', '.join(names)}")
-    return dict(zip(names, map(to_number, numbers), strict=True))

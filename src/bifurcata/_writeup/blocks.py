@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from string import Formatter
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 
@@ -16,7 +16,7 @@ class Spelled(NamedTuple):
     symbols: Mapping[str, sympy.Symbol]
 
 
-Formula = sympy.Basic | Spelled
+Formula: TypeAlias = sympy.Basic | Spelled
 
 
 class Row(NamedTuple):

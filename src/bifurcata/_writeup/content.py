@@ -5,23 +5,18 @@ from functools import cached_property
 import sympy
 
 from bifurcata._errors import BifurcataError, unknown
+from bifurcata._writeup.coefficients import Coefficients, Steps
 from bifurcata._writeup.notation import Notation
-from bifurcata._writeup.rewriting import AwayFromKinks, Shorthands, Substitution, name_recurring, nodes
-from bifurcata.derive import algebra, flip, kinks, neimark_sacker
-from bifurcata.derive.chain import Chain
+from bifurcata._writeup.rewriting import Substitution, nodes
+from bifurcata.derive import flip, kinks, neimark_sacker
+from bifurcata.derive.chain import Chain, generic_steps
 from bifurcata.derive.definition import Definition
 from bifurcata.derive.paper_names import Term, paper_names
-from bifurcata.derive.short_forms import Shortener, length
-from bifurcata.derive.steps import Derived, Step, coefficient, jacobian, monomials
-
-#: With more coefficients than this, only the Jacobian's are searched for short forms.
-_MAX_SEARCHED = 150
-#: A Jacobian entry up to this length is written out, with no named factors.
-_MAX_WRITTEN_OUT = 45
+from bifurcata.derive.steps import Derived, coefficient, jacobian, monomials
 
 
 class Content:
-    """`stages` holds the definitions in order, in `Derived` symbols; `notation` says what these are called."""
+    """`stages` holds the definitions in order, in `Derived` symbols; `notation` spells these."""
 
     def __init__(
         self, definition: Definition, parameter: str | None, paper: str | None, interior: bool
@@ -29,16 +24,15 @@ class Content:
         self.definition = definition
         self.paper = paper
         self.terms = _paper_terms(definition, paper)
-        self.chosen = parameter is None
+        self.interior = interior
         self.chain = Chain(definition, _parameter(definition, parameter, self.terms))
         self.parameter = None if self.chain.parameter is None else sympy.Symbol(self.chain.parameter)
         self.system = self.chain.system
         self.n = len(self.system.state)
         self.jacobian = jacobian(self.n)
-        self.stages: dict[str, dict[sympy.Symbol, sympy.Expr]] = {}
+        self.coefficients, self.stages = self._taylor()
         #: Why a stage is missing.
         self.omitted: dict[str, str] = {}
-        self._taylor(interior and self._has_interior())
         self._generic()
         self.steps = {symbol: value for stage in self.stages.values() for symbol, value in stage.items()}
         self.notation = Notation(definition)
@@ -66,68 +60,30 @@ class Content:
                 found.append(node)
         return found
 
-    @cached_property
-    def shorthands(self) -> Substitution:
-        """Writes a formula with the model's shorthands."""
-        names: dict[sympy.Expr, sympy.Expr] = {}
-        for name, value in self.chain.taylor.factors:
-            names[sympy.exp(self.written_out(value.args[0]))] = name
-        own = [Step(name, value) for name, value in self.system.shorthands if value.args]
-        return Shorthands([*own, *(Step(name, value.xreplace(names)) for name, value in own)])
+    def why_missing(self, name: str) -> str:
+        """Why a name that other derivations have is not in this one; empty if it is no such name."""
+        for stage, steps in generic_steps(2).items():
+            if not any(step.symbol.name == name for step in steps):
+                continue
+            if stage in self.omitted:
+                return self.omitted[stage]
+            if stage not in self.stages:
+                return f"it is defined for maps of {'one or ' * (stage != 'neimark_sacker')}two variables"
+            if self.parameter is None and name in {symbol.name for symbol in self.chain.steps}:
+                return "the map has no parameter to vary"
+        return ""
 
-    def written_out(self, expression: sympy.Expr) -> sympy.Expr:
-        """An expression with no named factors."""
-        return algebra.merge_powers(self._factors(expression), self.system.state)
-
-    def readable(self, expression: sympy.Expr) -> sympy.Expr:
-        """An expression with no named factors, if that is short."""
-        return self.written_out(expression) if self._is_readable(expression) else expression
-
-    def _is_readable(self, expression: sympy.Expr) -> bool:
-        return self._length(expression) <= _MAX_WRITTEN_OUT
-
-    def _length(self, expression: sympy.Expr) -> float:
-        return length(self._factors(expression))
-
-    def _has_interior(self) -> bool:
-        return any(all(value != 0 for _, value in case.values) for case in self.chain.fixed_points.cases)
-
-    def _taylor(self, interior: bool) -> None:
-        smooth, taylor = AwayFromKinks({}), self.chain.taylor
+    def _taylor(self) -> tuple[Coefficients, dict[str, Steps]]:
         constant = {coefficient(i, (0,) * self.n) for i in range(self.n)}
-        stages = {stage: self.chain.stages[stage] for stage in ("taylor", "mixed")[: 1 + len(self.varied)]}
-        long = {s: smooth(value) for stage in stages.values() for s, value in stage if s not in constant}
-        nonzero = [symbol for symbol, value in long.items() if value != 0]
-        searched = nonzero if len(nonzero) <= _MAX_SEARCHED else list(self.jacobian)
-        self.shorten = Shortener(taylor, [long[symbol] for symbol in searched], interior=interior)
-        anywhere = Shortener(taylor, [long[symbol] for symbol in self.jacobian], interior=False)
-        factors = dict([*self.shorten.names, *taylor.factors])
-        exponents = {s * value: s * name for name, value in self.shorten.names for s in (1, -1)}
-        factors |= {
-            name: sympy.exp(value.args[0].xreplace(exponents), evaluate=False)
-            for name, value in taylor.factors
+        stages = {
+            name: [step for step in self.chain.stages[name] if step.symbol not in constant]
+            for name in ("taylor", "mixed")[: 1 + len(self.varied)]
         }
-        self._factors = Substitution(factors, deep=True)
-
-        short = {s: self.shorten(v) if s in searched else self.shorten.roughly(v) for s, v in long.items()}
-        general = {symbol: self.readable(anywhere(long[symbol])) for symbol in self.jacobian}
-        short |= {a: min(general[a], self.readable(short[a]), key=self._length) for a in general}
-        forms = [*short.values(), *(value for a, value in general.items() if value != short[a])]
-        plain = {value for a in general for value in (general[a], short[a]) if self._is_readable(value)}
-        unnamed = [value for value in forms if value not in plain]
-        recurring, renamed = name_recurring(unnamed)
-        new = dict(zip(unnamed, renamed, strict=True))
-        short = {symbol: new.get(value, value) for symbol, value in short.items()}
-        #: The Jacobian's entries at any point.
-        self.general = {symbol: new.get(value, value) for symbol, value in general.items()}
-        self.long = long
-        factors.update(recurring)
-        used = {node for node in nodes([*short.values(), *self.general.values()]) if node.is_Symbol}
-        for symbol in reversed(factors):
-            used |= factors[symbol].free_symbols if symbol in used else set()
-        self.stages["factors"] = {symbol: value for symbol, value in factors.items() if symbol in used}
-        for name, stage in stages.items():
-            self.stages[name] = {symbol: short[symbol] for symbol, _ in stage if symbol in short}
+        possible = any(0 not in dict(case.values).values() for case in self.chain.fixed_points.cases)
+        steps = [step for stage in stages.values() for step in stage]
+        found = Coefficients(self.chain.taylor, steps, interior=self.interior and possible)
+        short = {name: {symbol: found.short[symbol] for symbol, _ in stage} for name, stage in stages.items()}
+        return found, {"factors": found.factors, **short}
 
     def _generic(self) -> None:
         """Take over the steps that are the same for every model, without the terms that vanish."""
@@ -142,7 +98,7 @@ class Content:
         inlined = {*flip.T[0, :], *neimark_sacker.T.diagonal()}
         # The columns of the flip's matrix differ by μ₂ + 1 in their second entries only.
         determinant = {flip.T.det(): flip.T[0, 0] * (1 + flip.mu2)}
-        for name, stage in list(self.chain.stages.items())[3:]:
+        for name, stage in generic_steps(self.n).items():
             if name in self.omitted:
                 continue
             self.stages[name] = {}

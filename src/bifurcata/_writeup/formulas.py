@@ -78,6 +78,8 @@ class Printer:
         if e.is_Mul or e.is_Rational or e.is_Pow:
             negative, pieces = self._product(e)
             return prefixed("-" * negative, pieces)
+        if kinks.is_sign(e):
+            return self.call("sign", [self.pieces(e.args[0])])
         if isinstance(e, kinks.Kinked):
             return self.pieces(e.standard(*e.args))
         if isinstance(e, sympy.Piecewise):

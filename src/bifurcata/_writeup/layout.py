@@ -38,19 +38,22 @@ class Layout:
     room: float
     indent: float
     relations: dict[str, str]
+    #: Which spellings are used, and how they set a name of ours apart.
+    spelling: str
     mark: str
 
-    def __init__(self, content: Content, printer: Printer) -> None:
+    def __init__(self, content: Content, sections: Sequence[Section], printer: Printer) -> None:
         self.content = content
+        self.sections = sections
         self.printer = printer
 
-    def render(self, sections: Sequence[Section]) -> str:
+    def render(self) -> str:
         definition = self.content.definition
         return render(
             self.template,
             title=self.words(definition.title or definition.name),
-            preface=[self.block(block) for block in self.preface().blocks],
-            sections=[(self.words(s.heading), [self.block(block) for block in s.blocks]) for s in sections],
+            preface=list(map(self.block, self.preface().blocks)),
+            sections=[(self.words(s.heading), list(map(self.block, s.blocks))) for s in self.sections],
         )
 
     def preface(self) -> Section:
@@ -61,8 +64,8 @@ class Layout:
             section.say(
                 "Taylor coefficients have the names that {} gives them, where it has one.", content.paper
             )
-        if marked := content.notation.marked:
-            section.say("A name of the derivation that is taken already has {}: {}.", self.mark, marked)
+        if marked := content.notation.marked[self.spelling]:
+            section.say("Where a name is taken already, the derivation's own has {}: {}.", self.mark, marked)
         return section
 
     def block(self, block: Block) -> str:
@@ -77,7 +80,7 @@ class Layout:
     def pieces(self, formula: Formula) -> Pieces:
         if isinstance(formula, Spelled):
             names = {key: self.printer(symbol) for key, symbol in formula.symbols.items()}
-            return [Template(formula.text if isinstance(self, Text) else formula.latex).substitute(names)]
+            return [Template(getattr(formula, self.spelling)).substitute(names)]
         return self.printer.pieces(formula)
 
     def _part(self, part: str | Formula) -> str:
@@ -123,11 +126,12 @@ class Layout:
 
 
 class Text(Layout):
-    template, room, indent, mark = "derivation.txt.j2", _COLUMNS - 4, 6, "an underscore added"
+    template, room, indent = "derivation.txt.j2", _COLUMNS - 4, 6
+    spelling, mark = "text", "an underscore added"
 
-    def __init__(self, content: Content) -> None:
-        super().__init__(content, TextPrinter(content.notation.text, content.sums, 70))
-        self.relations = {sign: sign for sign in ("=", "->", "!=", ":")}
+    def __init__(self, content: Content, sections: Sequence[Section]) -> None:
+        super().__init__(content, sections, TextPrinter(content.notation.text, content.sums, 70))
+        self.relations = {sign: sign for sign in ("=", "->", "!=")}
 
     def words(self, text: str) -> str:
         return plain_text(text)
@@ -164,12 +168,12 @@ class Text(Layout):
 class Latex(Layout):
     """`room` is in ems: 34 suits the standard classes with their own margins."""
 
-    indent, mark = 3, "an accent"
+    indent, spelling, mark = 3, "latex", "an accent"
 
-    def __init__(self, content: Content, template: str, room: float) -> None:
-        super().__init__(content, LatexPrinter(content.notation.latex, content.sums, room - 10))
+    def __init__(self, content: Content, sections: Sequence[Section], template: str, room: float) -> None:
+        super().__init__(content, sections, LatexPrinter(content.notation.latex, content.sums, room - 10))
         self.template, self.room = template, room
-        self.relations = {"=": "=", "->": r"\mapsto", "!=": r"\neq", ":": ":"}
+        self.relations = {"=": "=", "->": r"\mapsto", "!=": r"\neq"}
 
     def preface(self) -> Section:
         section = super().preface()
@@ -200,7 +204,7 @@ class Latex(Layout):
         return f"\\begin{{align*}}\n{rows}\n\\end{{align*}}"
 
     def glossary(self, entries: list[tuple[str, str]]) -> str:
-        return "\n" + " \\\\\n".join(f"{name}: {text}" for name, text in entries)
+        return "\n".join([r"\begin{quote}", " \\\\\n".join(map(": ".join, entries)), r"\end{quote}"])
 
     def matrix(self, block: Matrix) -> str:
         rows = " \\\\ ".join(" & ".join(map(self.printer, row)) for row in block.entries.tolist())
@@ -211,8 +215,8 @@ class Latex(Layout):
 
 
 class Markdown(Latex):
-    def __init__(self, content: Content) -> None:
-        super().__init__(content, "derivation.md.j2", 46)
+    def __init__(self, content: Content, sections: Sequence[Section]) -> None:
+        super().__init__(content, sections, "derivation.md.j2", 46)
 
     def words(self, text: str) -> str:
         # MathJax reads the page after Markdown does, but looks for no delimiter across elements.

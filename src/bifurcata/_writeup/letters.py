@@ -56,7 +56,8 @@ def latex_text(text: str) -> str:
 def _text_letter(cluster: str) -> str:
     if cluster in _TEXT or cluster.isascii():
         return _TEXT.get(cluster, cluster)
-    base, *marks = parts = unicodedata.normalize("NFKD", cluster)
+    parts = unicodedata.normalize("NFKD", cluster)
+    base, marks = parts[0], parts[1:]
     if all(c in _TEXT or c.isascii() for c in parts):
         return "".join(_TEXT.get(c, c) for c in parts)
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _TEXT_ACCENTS:
@@ -88,8 +89,7 @@ def _word(word: str) -> str:
 
 
 def _math_letter(cluster: str) -> str:
-    base, *marks = cluster
-    base = _LOOKALIKES.get(base, base)
+    base, marks = _LOOKALIKES.get(cluster[0], cluster[0]), cluster[1:]
     letter = f"\\{_GREEK[base]}" if base in _GREEK else base if base.isascii() and base.isalnum() else ""
     if not letter or not set(marks) <= set(_MATH_ACCENTS):
         composed = unicodedata.normalize("NFC", cluster)

@@ -1,10 +1,12 @@
 """What each symbol is called. A name of ours gives way to the model's and to a paper's."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from itertools import count
 
 import sympy
 
+from bifurcata._writeup.blocks import Spelled
 from bifurcata._writeup.latex_printer import width
 from bifurcata._writeup.printing import latex_name, latex_names, literal_name
 from bifurcata.derive.definition import Definition
@@ -13,7 +15,7 @@ from bifurcata.derive.syntax import canonical
 
 _LETTERS = {
     **{"trace": r"\tau", "det": r"\delta", "crossing_speed": r"\sigma", "non_resonance": r"\rho"},
-    **{"f_mu": r"f_{\mu}", "J_mu": r"J_{\mu}", "c_ns": r"c_{\mathrm{NS}}"},
+    **{"f_mu": r"f_{\mu}", "J_mu": r"J_{\mu}", "c_ns": r"c_{\mathrm{NS}}", "...": r"\cdots"},
 }
 _ACCENTS = ("hat", "tilde", "bar", "breve")
 _NORMAL_FORM = r"\mathrm{nf}"
@@ -34,8 +36,8 @@ class Notation:
         self.replaced = [
             symbol for symbol, tex in self.latex.items() if width(tex) > _WIDEST or "U{+}" in tex
         ]
-        #: One symbol of each family of ours that had to give way.
-        self.marked: list[sympy.Symbol] = []
+        #: In each format, one symbol of each family of ours that had to give way.
+        self.marked: dict[str, list[sympy.Symbol]] = {"text": [], "latex": []}
         letters = (tex for k in range(1, 1000) if (tex := rf"\nu_{{{k}}}") not in self._taken)
         self.latex.update(zip(self.replaced, letters, strict=False))
         self._taken.update(self.latex.values())
@@ -51,32 +53,42 @@ class Notation:
         for symbol, name in names.items():
             families.setdefault((re.split(r"[0-9_]", name)[0], name.isalpha()), {})[symbol] = name
         for family in families.values():
-            level = 0
-            while any(form in self._taken for name in family.values() for form in _spellings(name, level)):
-                level += 1
+            text, latex = (self._level(family.values(), forms) for forms in (_as_text, _as_latex))
             for symbol, name in family.items():
-                self.text[symbol], self.latex[symbol] = _spellings(name, level)
-                self._taken.update(_spellings(name, level))
-            self.marked += list(family)[: level > 0]
+                self.text[symbol], self.latex[symbol] = _as_text(name, text)[0], _as_latex(name, latex)[0]
+                self._taken.update((self.text[symbol], self.latex[symbol]))
+            self.marked["text"] += list(family)[: text > 0]
+            self.marked["latex"] += list(family)[: latex > 0]
 
-    def add_own(self, symbols: Iterable[sympy.Symbol]) -> None:
-        self.add({symbol: symbol.name for symbol in symbols if symbol not in self.text})
-
-    def letters(self, names: str) -> list[sympy.Symbol]:
-        """Symbols that only the prose needs."""
+    def letters(self, names: str, *, leading: bool = False) -> list[sympy.Symbol]:
+        """Symbols that only the prose needs. With `leading`, they come first in a product."""
         symbols = [Derived(name) for name in names.split()]
-        self.add_own(symbols)
+        self.add({symbol: symbol.name for symbol in symbols if symbol not in self.text})
+        if leading:
+            self.text = {symbol: self.text[symbol] for symbol in symbols} | self.text
+            self.latex = {symbol: self.latex[symbol] for symbol in symbols} | self.latex
         return symbols
 
+    def spelled(self, text: str, latex: str) -> Spelled:
+        """A formula given in both formats, in which each $name is a symbol of ours."""
+        symbols = self.letters(" ".join(re.findall(r"\$(\w+)", text)))
+        return Spelled(text, latex, {symbol.name: symbol for symbol in symbols})
 
-def _spellings(name: str, level: int) -> tuple[str, str]:
-    text, latex = name + "_" * level, _latex(name)
+    def _level(self, names: Collection[str], forms: Callable[[str, int], list[str]]) -> int:
+        """The fewest marks that set all of `names` apart from those that are taken."""
+        return next(k for k in count() if all(self._taken.isdisjoint(forms(name, k)) for name in names))
+
+
+def _as_text(name: str, level: int) -> list[str]:
+    """The spelling, and what it could be mistaken for: alpha gives way to a model's α too."""
+    return [name + "_" * level] if level or not name.isalpha() else [name, latex_name(name)]
+
+
+def _as_latex(name: str, level: int) -> list[str]:
     if level > len(_ACCENTS):
-        return text, literal_name(text)
-    if level:
-        head, rest = re.split(r"(?=[_^]|$)", latex, maxsplit=1)
-        latex = f"\\{_ACCENTS[level - 1]}{{{head}}}{rest}"
-    return text, latex
+        return [literal_name(name + "_" * level)]
+    head, rest = re.split(r"(?=[_^]|$)", _latex(name), maxsplit=1)
+    return [f"\\{_ACCENTS[level - 1]}{{{head}}}{rest}" if level else head + rest]
 
 
 def _latex(name: str) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from itertools import product
 
 import sympy
 
@@ -55,9 +56,11 @@ class Standard(Substitution):
 
 
 class AwayFromKinks(Substitution):
-    """Also drops a choice between equal branches, which changes nothing where a derivative exists."""
+    """Also simplifies in ways that change nothing where a derivative exists."""
 
     def _finish(self, node: sympy.Basic) -> sympy.Basic:
+        if node.is_Pow and node.exp.is_Integer and kinks.is_sign(node.base):
+            return node.base ** (node.exp % 2)
         return node.args[1] if isinstance(node, kinks.Pick) and node.args[1] == node.args[2] else node
 
 
@@ -74,6 +77,17 @@ class Shorthands(Substitution):
             if value.is_Mul and set(value.args) < set(node.args):
                 return name * self(sympy.Mul(*(factor for factor in node.args if factor not in value.args)))
         return super()._replace(node)
+
+
+def absorb_exponentials(expression: sympy.Expr) -> sympy.Expr:
+    """Write (r·exp(-u) - 1)·exp(u) as r - exp(u)."""
+    factors = sympy.Mul.make_args(expression)
+    forms = [
+        sympy.Mul(*(f for f in factors if f not in (e, total)), sympy.Add(*(e * term for term in total.args)))
+        for e, total in product(factors, repeat=2)
+        if isinstance(e, sympy.exp) and total.is_Add
+    ]
+    return min([expression, *forms], key=length)
 
 
 def nodes(expressions: Iterable[sympy.Basic]) -> Counter[sympy.Basic]:
@@ -97,7 +111,7 @@ def name_recurring(expressions: Sequence[sympy.Expr]) -> tuple[list[Step], list[
     new: dict[sympy.Basic, sympy.Basic] = {}
     for node, count in uses.items():
         new[node] = rebuild(node, [new[argument] for argument in node.args])
-        if isinstance(node, kinks.Pick):
+        if isinstance(node, kinks.Pick) and not kinks.is_sign(node):
             worth = node not in expressions
         else:
             size = length(new[node])
