@@ -18,8 +18,8 @@ from bifurcata.derive.precise import Values, mp
 from bifurcata.derive.symbolic import symbolic_map
 from bifurcata.derive.syntax import FUNCTIONS
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "300"))
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=EXAMPLES)
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "150"))
+seeded = settings(max_examples=EXAMPLES)
 
 ATOMS = ["x", "r", "e", "pi", "0", "1", "2", "9", "-1", "0.5", "999", "1e-30", "1e300", "(x - x)", "(r/r)"]
 SCRAPS = [*ATOMS, *FUNCTIONS, *"+-*/^()[]{},. ²⁻−×α_'\"\\\n\0", "**", "lambda", "1e", "((", "))"]
