@@ -2,6 +2,7 @@
 
 import os
 import runpy
+import sys
 from pathlib import Path
 
 import numpy
@@ -12,6 +13,7 @@ FOLDERS = {"bifurcata": "src/bifurcata"} | {
     f"bifurcata.{name}": name for name in ("derive", "templates", "generated")
 }
 RUNTIME = Path("src/bifurcata/_runtime")
+CORES = os.cpu_count() or 1
 FLAGS = runpy.run_path("src/bifurcata/_codegen/flags.py")
 
 
@@ -47,7 +49,12 @@ def extensions() -> list[Extension]:
         extension(f"bifurcata.generated.{path.stem}", [path], [RUNTIME / "c/kernel.h"])
         for path in sorted(Path("generated").glob("*.pyx"))
     ]
-    return cythonize([core, *models], build_dir="build/cython", quiet=True)
+    return cythonize(
+        [core, *models],
+        build_dir="build/cython",
+        quiet=True,
+        nthreads=CORES if sys.platform == "linux" else 0,
+    )
 
 
 setup(
@@ -56,5 +63,5 @@ setup(
     package_data={"": ["*.toml", "*.j2", "*.pyx", "*.pyi", "*.h", "*.c", "*.mplstyle", "py.typed"]},
     include_package_data=False,
     ext_modules=extensions(),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options={"build_ext": {"parallel": CORES}},
 )

@@ -14,11 +14,11 @@ Parameters, and the values that they keep unless a call's mapping names them:
 Source: Beverton and Holt, as in Ma, Din, Rafaqat, Javaid and Feng (2020), equation (2)
 """
 
-from cpython.pycapsule cimport PyCapsule_New
-from libc cimport math as c_math
-
 from bifurcata._runtime.engine import Description as _Description
 from bifurcata._runtime.evaluator import Evaluator as _Evaluator
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc cimport math as c_math
 
 cdef extern from "kernel.h" nogil:
     """
@@ -27,8 +27,6 @@ cdef extern from "kernel.h" nogil:
     BF_HOT(bf_linearize)
     BF_WARM(bf_taylor)
     BF_COLD(bf_candidates)
-    BF_COLD(bf_neimark_sacker)
-    BF_COLD(bf_flip)
     BF_COLD(bf_mixed0)
     BF_COLD(bf_mixed1)
     static const bf_kernel bf_kernels[] = {
@@ -37,12 +35,10 @@ cdef extern from "kernel.h" nogil:
         {bf_linearize_clones, 2},
         {bf_taylor_clones, 4},
         {bf_candidates_clones, 3},
-        {bf_neimark_sacker_clones, 0},
-        {bf_flip_clones, 7},
         {bf_mixed0_clones, 5},
         {bf_mixed1_clones, 5},
     };
-    static bf_model bf_this_model = {1, 2, 0, bf_kernels};
+    static bf_model bf_this_model = {1, 2, 2, bf_kernels};
     """
     ctypedef const double *bf_in
     ctypedef double *bf_out
@@ -50,6 +46,7 @@ cdef extern from "kernel.h" nogil:
         void (*exp)(bf_out, bf_in, int) noexcept nogil
         void (*exp_expm1)(bf_out, bf_out, bf_in, int) noexcept nogil
         void (*log)(bf_out, bf_in, int) noexcept nogil
+        void (*reciprocal)(bf_out, bf_in, int) noexcept nogil
         void (*pow)(bf_out, bf_in, bf_in, bf_in, int) noexcept nogil
     ctypedef struct bf_model:
         pass
@@ -71,75 +68,60 @@ cdef inline void _prepare "bf_prepare"(bf_in x, bf_in p, bf_out y, bf_out t, con
 cdef inline void _step "bf_step"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
     for i in range(W):
-        y[i] = p[i] * (x[i] * (1.0 / (1.0 + (p[1*W + i] * x[i]))))
+        t[i] = 1.0 + (p[1*W + i] * x[i])
+    m.reciprocal(t + 1*W, t + 0*W, W)
+    for i in range(W):
+        y[i] = p[i] * (x[i] * t[1*W + i])
 
 
 # the map, then its Jacobian by rows: 2 results, 7 operations
 cdef inline void _linearize "bf_linearize"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0
     for i in range(W):
-        v0 = 1.0 / (1.0 + (p[1*W + i] * x[i]))
-        y[i] = p[i] * (x[i] * v0)
-        y[1*W + i] = p[i] * (v0 * v0)
+        t[i] = 1.0 + (p[1*W + i] * x[i])
+    m.reciprocal(t + 1*W, t + 0*W, W)
+    for i in range(W):
+        y[i] = p[i] * (x[i] * t[1*W + i])
+        y[1*W + i] = p[i] * (t[1*W + i] * t[1*W + i])
 
 
 # Taylor coefficients: 4 results, 15 operations
 cdef inline void _taylor "bf_taylor"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1
+    cdef double v0
     for i in range(W):
-        v0 = 1.0 / (1.0 + (p[1*W + i] * x[i]))
-        y[i] = p[i] * (x[i] * v0)
-        v1 = v0 * v0
-        y[1*W + i] = p[i] * v1
-        y[2*W + i] = 0.0 - ((v0 * v1) * (p[i] * p[1*W + i]))
-        y[3*W + i] = (v1 * v1) * (p[i] * (p[1*W + i] * p[1*W + i]))
+        t[i] = 1.0 + (p[1*W + i] * x[i])
+    m.reciprocal(t + 1*W, t + 0*W, W)
+    for i in range(W):
+        y[i] = p[i] * (x[i] * t[1*W + i])
+        v0 = t[1*W + i] * t[1*W + i]
+        y[1*W + i] = p[i] * v0
+        y[2*W + i] = 0.0 - ((t[1*W + i] * v0) * (p[i] * p[1*W + i]))
+        y[3*W + i] = (v0 * v0) * (p[i] * (p[1*W + i] * p[1*W + i]))
 
 
 # fixed points, polynomials and guards: 3 results, 3 operations
 cdef inline void _candidates "bf_candidates"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
+    m.reciprocal(t + 0*W, p + 1*W, W)
     for i in range(W):
         y[i] = 0.0
-        y[1*W + i] = (1.0 / p[1*W + i]) * (p[i] - 1.0)
+        y[1*W + i] = t[i] * (p[i] - 1.0)
         y[2*W + i] = p[1*W + i]
-
-
-# a normal form, from Taylor coefficients: 0 results, 0 operations
-cdef inline void _neimark_sacker "bf_neimark_sacker"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
-    cdef int i
-
-
-# a normal form, from Taylor coefficients: 7 results, 26 operations
-cdef inline void _flip "bf_flip"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
-    cdef int i
-    cdef double v0, v1, v2, v3, v4
-    for i in range(W):
-        v0 = 1.0 / (1.0 - x[1*W + i])
-        v1 = x[4*W + i] * v0
-        v2 = x[5*W + i] + (2.0 * (x[2*W + i] * v1))
-        y[1*W + i] = v2
-        y[5*W + i] = v2
-        y[2*W + i] = x[6*W + i] + (3.0 * (x[3*W + i] * v1))
-        v3 = v1 * v1
-        v4 = x[8*W + i] + (2.0 * (x[2*W + i] * (v0 * ((x[5*W + i] * v1) + (x[7*W + i] + (x[2*W + i] * v3))))))
-        y[3*W + i] = (3.0 * (x[3*W + i] * v3)) + ((2.0 * (x[6*W + i] * v1)) + v4)
-        y[6*W + i] = x[3*W + i] + (x[2*W + i] * x[2*W + i])
-        y[i] = x[2*W + i]
-        y[4*W + i] = x[3*W + i]
 
 
 # mixed terms with p[0]: 5 results, 8 operations
 cdef inline void _mixed0 "bf_mixed0"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1
+    cdef double v0
     for i in range(W):
-        v0 = 1.0 / (1.0 + (p[1*W + i] * x[i]))
-        y[i] = x[i] * v0
-        v1 = v0 * v0
-        y[1*W + i] = v1
-        y[2*W + i] = 0.0 - (p[1*W + i] * (v0 * v1))
+        t[i] = 1.0 + (p[1*W + i] * x[i])
+    m.reciprocal(t + 1*W, t + 0*W, W)
+    for i in range(W):
+        y[i] = x[i] * t[1*W + i]
+        v0 = t[1*W + i] * t[1*W + i]
+        y[1*W + i] = v0
+        y[2*W + i] = 0.0 - (p[1*W + i] * (t[1*W + i] * v0))
         y[3*W + i] = 0.0
         y[4*W + i] = 0.0
 
@@ -147,34 +129,34 @@ cdef inline void _mixed0 "bf_mixed0"(bf_in x, bf_in p, bf_out y, bf_out t, const
 # mixed terms with p[1]: 5 results, 26 operations
 cdef inline void _mixed1 "bf_mixed1"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1, v2, v3, v4
+    cdef double v0, v1, v2, v3
     for i in range(W):
-        v0 = 1.0 / (1.0 + (p[1*W + i] * x[i]))
-        v1 = v0 * v0
-        v2 = x[i] * x[i]
-        y[i] = 0.0 - (p[i] * (v1 * v2))
-        v3 = v0 * v1
-        y[1*W + i] = 0.0 - ((p[i] * 2.0) * (x[i] * v3))
-        v4 = v1 * v1
-        y[2*W + i] = (((p[i] * p[1*W + i]) * 3.0) * (x[i] * v4)) - (p[i] * v3)
-        y[3*W + i] = p[i] * (v3 * (x[i] * v2))
-        y[4*W + i] = (p[i] * 3.0) * (v4 * v2)
+        t[i] = 1.0 + (p[1*W + i] * x[i])
+    m.reciprocal(t + 1*W, t + 0*W, W)
+    for i in range(W):
+        v0 = t[1*W + i] * t[1*W + i]
+        v1 = x[i] * x[i]
+        y[i] = 0.0 - (p[i] * (v0 * v1))
+        v2 = t[1*W + i] * v0
+        y[1*W + i] = 0.0 - ((p[i] * 2.0) * (x[i] * v2))
+        v3 = v0 * v0
+        y[2*W + i] = (((p[i] * p[1*W + i]) * 3.0) * (x[i] * v3)) - (p[i] * v2)
+        y[3*W + i] = p[i] * (v2 * (x[i] * v1))
+        y[4*W + i] = (p[i] * 3.0) * (v3 * v1)
 
 
 _fingerprint = "9c25ff84d4330ddff79fc3914eee7987"
-_evaluator = _Evaluator(_Description(
-    capsule=PyCapsule_New(&bf_this_model, "bifurcata.model", NULL),
-    start={'H': 0.5},
-    bounds=((0.0, float("inf")),),
-    parameters={'r': 5.4, 'k': 8.3},
-    monomials=((0,), (1,), (2,), (3,)),
-    mixed_monomials=((0, 1), (1, 1), (2, 1), (0, 2), (1, 2)),
-    cases=(0, 0),
-    complete=True,
-    neimark_sacker=(),
-    flip=('d1', 'd2', 'd3', 'd4', 'd5', 'k1', 'k2'),
-    papers={},
-))
+_evaluator = _Evaluator(_Description.read(PyCapsule_New(&bf_this_model, "bifurcata.model", NULL), r"""
+{'start': {'H': 0.5},
+ 'bounds': ((0.0, 1e999),),
+ 'parameters': {'r': 5.4, 'k': 8.3},
+ 'monomials': ((0,), (1,), (2,), (3,)),
+ 'mixed_monomials': ((0, 1), (1, 1), (2, 1), (0, 2), (1, 2)),
+ 'zero_coefficients': (),
+ 'cases': (0, 0),
+ 'complete': True,
+ 'papers': {}}
+"""))
 variables, parameters, start = _evaluator.defaults()
 step = _evaluator.step
 jacobian = _evaluator.jacobian

@@ -15,11 +15,11 @@ Parameters, and the values that they keep unless a call's mapping names them:
 Source: Hassell (1975), as in Ma, Din, Rafaqat, Javaid and Feng (2020), equation (1)
 """
 
-from cpython.pycapsule cimport PyCapsule_New
-from libc cimport math as c_math
-
 from bifurcata._runtime.engine import Description as _Description
 from bifurcata._runtime.evaluator import Evaluator as _Evaluator
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc cimport math as c_math
 
 cdef extern from "kernel.h" nogil:
     """
@@ -28,8 +28,6 @@ cdef extern from "kernel.h" nogil:
     BF_HOT(bf_linearize)
     BF_WARM(bf_taylor)
     BF_COLD(bf_candidates)
-    BF_COLD(bf_neimark_sacker)
-    BF_COLD(bf_flip)
     BF_COLD(bf_mixed0)
     BF_COLD(bf_mixed1)
     BF_COLD(bf_mixed2)
@@ -39,8 +37,6 @@ cdef extern from "kernel.h" nogil:
         {bf_linearize_clones, 2},
         {bf_taylor_clones, 4},
         {bf_candidates_clones, 5},
-        {bf_neimark_sacker_clones, 0},
-        {bf_flip_clones, 7},
         {bf_mixed0_clones, 5},
         {bf_mixed1_clones, 5},
         {bf_mixed2_clones, 5},
@@ -53,6 +49,7 @@ cdef extern from "kernel.h" nogil:
         void (*exp)(bf_out, bf_in, int) noexcept nogil
         void (*exp_expm1)(bf_out, bf_out, bf_in, int) noexcept nogil
         void (*log)(bf_out, bf_in, int) noexcept nogil
+        void (*reciprocal)(bf_out, bf_in, int) noexcept nogil
         void (*pow)(bf_out, bf_in, bf_in, bf_in, int) noexcept nogil
     ctypedef struct bf_model:
         pass
@@ -137,40 +134,16 @@ cdef inline void _taylor "bf_taylor"(bf_in x, bf_in p, bf_out y, bf_out t, const
 # fixed points, polynomials and guards: 5 results, 6 operations
 cdef inline void _candidates "bf_candidates"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    m.log(t + 0*W, p + 0*W, W)
-    for i in range(W):
-        t[1*W + i] = 1.0 / p[2*W + i]
-    m.pow(t + 2*W, p + 0*W, t + 0*W, t + 1*W, W)
+    m.reciprocal(t + 0*W, p + 1*W, W)
+    m.log(t + 1*W, p + 0*W, W)
+    m.reciprocal(t + 2*W, p + 2*W, W)
+    m.pow(t + 3*W, p + 0*W, t + 1*W, t + 2*W, W)
     for i in range(W):
         y[i] = 0.0
-        y[1*W + i] = (1.0 / p[1*W + i]) * (t[2*W + i] - 1.0)
+        y[1*W + i] = t[i] * (t[3*W + i] - 1.0)
         y[2*W + i] = p[i]
         y[3*W + i] = p[2*W + i]
         y[4*W + i] = p[1*W + i]
-
-
-# a normal form, from Taylor coefficients: 0 results, 0 operations
-cdef inline void _neimark_sacker "bf_neimark_sacker"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
-    cdef int i
-
-
-# a normal form, from Taylor coefficients: 7 results, 26 operations
-cdef inline void _flip "bf_flip"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
-    cdef int i
-    cdef double v0, v1, v2, v3, v4
-    for i in range(W):
-        v0 = 1.0 / (1.0 - x[1*W + i])
-        v1 = x[4*W + i] * v0
-        v2 = x[5*W + i] + (2.0 * (x[2*W + i] * v1))
-        y[1*W + i] = v2
-        y[5*W + i] = v2
-        y[2*W + i] = x[6*W + i] + (3.0 * (x[3*W + i] * v1))
-        v3 = v1 * v1
-        v4 = x[8*W + i] + (2.0 * (x[2*W + i] * (v0 * ((x[5*W + i] * v1) + (x[7*W + i] + (x[2*W + i] * v3))))))
-        y[3*W + i] = (3.0 * (x[3*W + i] * v3)) + ((2.0 * (x[6*W + i] * v1)) + v4)
-        y[6*W + i] = x[3*W + i] + (x[2*W + i] * x[2*W + i])
-        y[i] = x[2*W + i]
-        y[4*W + i] = x[3*W + i]
 
 
 # mixed terms with p[0]: 5 results, 20 operations
@@ -270,19 +243,17 @@ cdef inline void _mixed2 "bf_mixed2"(bf_in x, bf_in p, bf_out y, bf_out t, const
 
 
 _fingerprint = "4111d6c1f5f8ac52687b8440fdb513fc"
-_evaluator = _Evaluator(_Description(
-    capsule=PyCapsule_New(&bf_this_model, "bifurcata.model", NULL),
-    start={'H': 0.8},
-    bounds=((0.0, float("inf")),),
-    parameters={'r': 10.0, 'k': 1.0, 'b': 4.0},
-    monomials=((0,), (1,), (2,), (3,)),
-    mixed_monomials=((0, 1), (1, 1), (2, 1), (0, 2), (1, 2)),
-    cases=(0, 0),
-    complete=True,
-    neimark_sacker=(),
-    flip=('d1', 'd2', 'd3', 'd4', 'd5', 'k1', 'k2'),
-    papers={},
-))
+_evaluator = _Evaluator(_Description.read(PyCapsule_New(&bf_this_model, "bifurcata.model", NULL), r"""
+{'start': {'H': 0.8},
+ 'bounds': ((0.0, 1e999),),
+ 'parameters': {'r': 10.0, 'k': 1.0, 'b': 4.0},
+ 'monomials': ((0,), (1,), (2,), (3,)),
+ 'mixed_monomials': ((0, 1), (1, 1), (2, 1), (0, 2), (1, 2)),
+ 'zero_coefficients': (),
+ 'cases': (0, 0),
+ 'complete': True,
+ 'papers': {}}
+"""))
 variables, parameters, start = _evaluator.defaults()
 step = _evaluator.step
 jacobian = _evaluator.jacobian

@@ -19,11 +19,11 @@ Parameters, and the values that they keep unless a call's mapping names them:
 Source: Ma, Din, Rafaqat, Javaid and Feng (2020), system (7)
 """
 
-from cpython.pycapsule cimport PyCapsule_New
-from libc cimport math as c_math
-
 from bifurcata._runtime.engine import Description as _Description
 from bifurcata._runtime.evaluator import Evaluator as _Evaluator
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc cimport math as c_math
 
 cdef extern from "kernel.h" nogil:
     """
@@ -32,8 +32,6 @@ cdef extern from "kernel.h" nogil:
     BF_HOT(bf_linearize)
     BF_WARM(bf_taylor)
     BF_COLD(bf_candidates)
-    BF_COLD(bf_neimark_sacker)
-    BF_COLD(bf_flip)
     BF_COLD(bf_mixed0)
     BF_COLD(bf_mixed1)
     BF_COLD(bf_mixed2)
@@ -45,15 +43,13 @@ cdef extern from "kernel.h" nogil:
         {bf_linearize_clones, 6},
         {bf_taylor_clones, 20},
         {bf_candidates_clones, 7},
-        {bf_neimark_sacker_clones, 16},
-        {bf_flip_clones, 12},
         {bf_mixed0_clones, 18},
         {bf_mixed1_clones, 18},
         {bf_mixed2_clones, 18},
         {bf_mixed3_clones, 18},
         {bf_mixed4_clones, 18},
     };
-    static bf_model bf_this_model = {2, 5, 27, bf_kernels};
+    static bf_model bf_this_model = {2, 5, 28, bf_kernels};
     """
     ctypedef const double *bf_in
     ctypedef double *bf_out
@@ -61,6 +57,7 @@ cdef extern from "kernel.h" nogil:
         void (*exp)(bf_out, bf_in, int) noexcept nogil
         void (*exp_expm1)(bf_out, bf_out, bf_in, int) noexcept nogil
         void (*log)(bf_out, bf_in, int) noexcept nogil
+        void (*reciprocal)(bf_out, bf_in, int) noexcept nogil
         void (*pow)(bf_out, bf_in, bf_in, bf_in, int) noexcept nogil
     ctypedef struct bf_model:
         pass
@@ -96,14 +93,18 @@ cdef inline void _step "bf_step"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_
     m.exp_expm1(t + 1*W, t + 0*W, t + 2*W, W)
     for i in range(W):
         v0 = x[i] * t[1*W + i]
-        y[i] = p[i] * (v0 * (1.0 / (1.0 + (p[3*W + i] * v0))))
+        t[3*W + i] = v0
+        t[4*W + i] = 1.0 + (p[3*W + i] * v0)
+    m.reciprocal(t + 1*W, t + 4*W, W)
+    for i in range(W):
+        y[i] = p[i] * (t[3*W + i] * t[1*W + i])
         y[1*W + i] = 0.0 - (p[4*W + i] * (x[i] * t[i]))
 
 
 # the map, then its Jacobian by rows: 6 results, 27 operations
 cdef inline void _linearize "bf_linearize"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1, v2
+    cdef double v0
     m.log(t + 0*W, x + 1*W, W)
     m.pow(t + 1*W, x + 1*W, t + 0*W, p + 5*W, W)
     m.pow(t + 2*W, x + 1*W, t + 0*W, p + 6*W, W)
@@ -112,14 +113,17 @@ cdef inline void _linearize "bf_linearize"(bf_in x, bf_in p, bf_out y, bf_out t,
     m.exp_expm1(t + 1*W, t + 0*W, t + 3*W, W)
     for i in range(W):
         v0 = x[i] * t[1*W + i]
-        v1 = 1.0 / (1.0 + (p[3*W + i] * v0))
-        y[i] = p[i] * (v0 * v1)
+        t[4*W + i] = v0
+        t[5*W + i] = 1.0 + (p[3*W + i] * v0)
+    m.reciprocal(t + 3*W, t + 5*W, W)
+    for i in range(W):
+        y[i] = p[i] * (t[4*W + i] * t[3*W + i])
         y[1*W + i] = 0.0 - (p[4*W + i] * (x[i] * t[i]))
-        v2 = v1 * v1
-        y[2*W + i] = p[i] * (t[1*W + i] * v2)
-        y[3*W + i] = p[7*W + i] * (t[2*W + i] * (v0 * v2))
+        v0 = t[3*W + i] * t[3*W + i]
+        y[2*W + i] = p[i] * (t[1*W + i] * v0)
+        y[3*W + i] = p[7*W + i] * (t[2*W + i] * (t[4*W + i] * v0))
         y[4*W + i] = 0.0 - (p[4*W + i] * t[i])
-        y[5*W + i] = 0.0 - (p[8*W + i] * (v0 * t[2*W + i]))
+        y[5*W + i] = 0.0 - (p[8*W + i] * (t[4*W + i] * t[2*W + i]))
 
 
 # Taylor coefficients: 20 results, 186 operations
@@ -127,7 +131,7 @@ cdef inline void _taylor "bf_taylor"(bf_in x, bf_in p, bf_out y, bf_out t, const
     cdef int i
     cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13, v14, v15
     cdef double v16, v17, v18, v19, v20, v21, v22, v23, v24, v25, v26, v27, v28, v29, v30, v31
-    cdef double v32, v33, v34, v35, v36, v37, v38
+    cdef double v32, v33, v34, v35
     m.log(t + 0*W, x + 1*W, W)
     for i in range(W):
         v0 = p[2*W + i] + 1.0
@@ -153,299 +157,88 @@ cdef inline void _taylor "bf_taylor"(bf_in x, bf_in p, bf_out y, bf_out t, const
     m.exp_expm1(t + 2*W, t + 0*W, t + 16*W, W)
     for i in range(W):
         v0 = x[i] * t[2*W + i]
+        t[3*W + i] = v0
         v1 = p[3*W + i] * v0
-        v2 = 1.0 / (1.0 + v1)
-        y[i] = p[i] * (v0 * v2)
-        v3 = v2 * v2
-        y[1*W + i] = p[i] * (t[2*W + i] * v3)
-        y[2*W + i] = p[7*W + i] * (t[9*W + i] * (v0 * v3))
-        v4 = p[i] * p[3*W + i]
-        v5 = v2 * v3
-        v6 = t[2*W + i] * t[2*W + i]
-        y[3*W + i] = 0.0 - (v4 * (v5 * v6))
-        v7 = t[2*W + i] * t[9*W + i]
-        y[4*W + i] = 0.0 - (p[7*W + i] * (v7 * (v5 * (v1 - 1.0))))
-        v8 = p[7*W + i] * 0.5
-        v9 = v0 * v5
-        v10 = t[8*W + i] * v0
-        v11 = p[1*W + i] * p[2*W + i]
-        v12 = p[3*W + i] * v11
-        v13 = p[2*W + i] * p[3*W + i]
-        v14 = t[8*W + i] * v11
-        v15 = p[1*W + i] * p[3*W + i]
-        v16 = (((v10 * v12) + ((v0 * v13) + (p[2*W + i] + t[15*W + i]))) - v14) - (v15 * v10)
-        y[5*W + i] = 0.0 - (v8 * (v9 * (t[10*W + i] * v16)))
-        v17 = p[3*W + i] * p[3*W + i]
-        v18 = v3 * v3
-        y[6*W + i] = (p[i] * v17) * (v18 * (t[2*W + i] * v6))
-        y[7*W + i] = (p[3*W + i] * p[7*W + i]) * ((t[9*W + i] * v6) * (v18 * (v1 - 2.0)))
-        v19 = t[2*W + i] * t[10*W + i]
-        v20 = v6 * (x[i] * x[i])
-        v21 = t[8*W + i] * v20
-        v22 = v14 - p[2*W + i]
-        v23 = ((v21 * (v11 * v17)) + ((v10 * (v15 * 4.0)) + (((p[2*W + i] * v17) * v20) + v22))) - t[15*W + i]
-        y[8*W + i] = v8 * (v19 * (v18 * ((v23 - ((p[1*W + i] * v17) * v21)) - (v10 * (v12 * 4.0)))))
-        v24 = p[7*W + i] * 0.16666666666666666
-        v25 = v16 * v9
-        v26 = p[2*W + i] - 1.0
-        v27 = p[1*W + i] * p[1*W + i]
-        v28 = ((t[1*W + i] * v24) * (t[11*W + i] * v25)) + (((v26 * 0.16666666666666666) * (v27 * (p[i] * p[5*W + i]))) * (v25 * t[12*W + i]))
-        v29 = v0 * t[13*W + i]
-        v30 = ((t[9*W + i] * (p[1*W + i] * p[5*W + i])) + ((v27 * (p[3*W + i] * p[5*W + i])) * v29)) - (t[9*W + i] * (p[5*W + i] * v11))
-        v31 = v0 * t[9*W + i]
-        v32 = ((v30 - (v31 * (p[5*W + i] * v15))) - (v29 * (v27 * (p[5*W + i] * v13)))) * (t[10*W + i] * v9)
-        v33 = (v28 - (v24 * v32)) - (((v4 * 0.5) * (v27 * (p[5*W + i] * v26))) * ((v16 * v18) * (v20 * t[12*W + i])))
-        y[9*W + i] = v33
+        t[5*W + i] = v1
+        t[6*W + i] = 1.0 + v1
+    m.reciprocal(t + 7*W, t + 6*W, W)
+    for i in range(W):
+        y[i] = p[i] * (t[3*W + i] * t[7*W + i])
+        v0 = t[7*W + i] * t[7*W + i]
+        y[1*W + i] = p[i] * (t[2*W + i] * v0)
+        y[2*W + i] = p[7*W + i] * (t[9*W + i] * (t[3*W + i] * v0))
+        v1 = p[i] * p[3*W + i]
+        v2 = t[7*W + i] * v0
+        v3 = t[2*W + i] * t[2*W + i]
+        y[3*W + i] = 0.0 - (v1 * (v2 * v3))
+        v4 = t[2*W + i] * t[9*W + i]
+        y[4*W + i] = 0.0 - (p[7*W + i] * (v4 * (v2 * (t[5*W + i] - 1.0))))
+        v5 = p[7*W + i] * 0.5
+        v6 = t[3*W + i] * v2
+        v7 = t[8*W + i] * t[3*W + i]
+        v8 = p[1*W + i] * p[2*W + i]
+        v9 = p[3*W + i] * v8
+        v10 = p[2*W + i] * p[3*W + i]
+        v11 = t[8*W + i] * v8
+        v12 = p[1*W + i] * p[3*W + i]
+        v13 = (((v7 * v9) + ((t[3*W + i] * v10) + (p[2*W + i] + t[15*W + i]))) - v11) - (v12 * v7)
+        y[5*W + i] = 0.0 - (v5 * (v6 * (t[10*W + i] * v13)))
+        v14 = p[3*W + i] * p[3*W + i]
+        v15 = v0 * v0
+        y[6*W + i] = (p[i] * v14) * (v15 * (t[2*W + i] * v3))
+        y[7*W + i] = (p[3*W + i] * p[7*W + i]) * ((t[9*W + i] * v3) * (v15 * (t[5*W + i] - 2.0)))
+        v16 = t[2*W + i] * t[10*W + i]
+        v17 = v3 * (x[i] * x[i])
+        v18 = t[8*W + i] * v17
+        v19 = v11 - p[2*W + i]
+        v20 = ((v18 * (v8 * v14)) + ((v7 * (v12 * 4.0)) + (((p[2*W + i] * v14) * v17) + v19))) - t[15*W + i]
+        y[8*W + i] = v5 * (v16 * (v15 * ((v20 - ((p[1*W + i] * v14) * v18)) - (v7 * (v9 * 4.0)))))
+        v21 = p[7*W + i] * 0.16666666666666666
+        v22 = v13 * v6
+        v23 = p[2*W + i] - 1.0
+        v24 = p[1*W + i] * p[1*W + i]
+        v25 = ((t[1*W + i] * v21) * (t[11*W + i] * v22)) + (((v23 * 0.16666666666666666) * (v24 * (p[i] * p[5*W + i]))) * (v22 * t[12*W + i]))
+        v26 = t[3*W + i] * t[13*W + i]
+        v27 = ((t[9*W + i] * (p[1*W + i] * p[5*W + i])) + ((v24 * (p[3*W + i] * p[5*W + i])) * v26)) - (t[9*W + i] * (p[5*W + i] * v8))
+        v28 = t[3*W + i] * t[9*W + i]
+        v29 = ((v27 - (v28 * (p[5*W + i] * v12))) - (v26 * (v24 * (p[5*W + i] * v10)))) * (t[10*W + i] * v6)
+        v30 = (v25 - (v21 * v29)) - (((v1 * 0.5) * (v24 * (p[5*W + i] * v23))) * ((v13 * v15) * (v17 * t[12*W + i])))
+        y[9*W + i] = v30
         y[10*W + i] = 0.0 - (p[4*W + i] * (x[i] * t[i]))
         y[11*W + i] = 0.0 - (p[4*W + i] * t[i])
-        y[12*W + i] = 0.0 - (p[8*W + i] * v31)
+        y[12*W + i] = 0.0 - (p[8*W + i] * v28)
         y[13*W + i] = 0.0
         y[16*W + i] = 0.0
         y[17*W + i] = 0.0
-        y[14*W + i] = 0.0 - (p[8*W + i] * v7)
-        v34 = p[8*W + i] * 0.5
-        v35 = v22 - t[15*W + i]
-        y[15*W + i] = 0.0 - (v34 * (v35 * (v0 * t[10*W + i])))
-        y[18*W + i] = 0.0 - (v34 * (v19 * v35))
-        v36 = p[2*W + i] * p[2*W + i]
-        v37 = (t[8*W + i] * (v11 * 3.0)) + ((t[14*W + i] * (v27 * v36)) + ((v27 * t[14*W + i]) + (p[2*W + i] + v36)))
-        v38 = ((v37 - (t[8*W + i] * (3.0 * (p[1*W + i] * v36)))) - (t[14*W + i] * (t[4*W + i] * v27))) * (v0 * t[11*W + i])
-        y[19*W + i] = 0.0 - ((p[8*W + i] * 0.16666666666666666) * v38)
+        y[14*W + i] = 0.0 - (p[8*W + i] * v4)
+        v31 = p[8*W + i] * 0.5
+        v32 = v19 - t[15*W + i]
+        y[15*W + i] = 0.0 - (v31 * (v32 * (t[3*W + i] * t[10*W + i])))
+        y[18*W + i] = 0.0 - (v31 * (v16 * v32))
+        v33 = p[2*W + i] * p[2*W + i]
+        v34 = (t[8*W + i] * (v8 * 3.0)) + ((t[14*W + i] * (v24 * v33)) + ((v24 * t[14*W + i]) + (p[2*W + i] + v33)))
+        v35 = ((v34 - (t[8*W + i] * (3.0 * (p[1*W + i] * v33)))) - (t[14*W + i] * (t[4*W + i] * v24))) * (t[3*W + i] * t[11*W + i])
+        y[19*W + i] = 0.0 - ((p[8*W + i] * 0.16666666666666666) * v35)
 
 
 # fixed points, polynomials and guards: 7 results, 4 operations
 cdef inline void _candidates "bf_candidates"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
+    m.reciprocal(t + 0*W, p + 3*W, W)
     for i in range(W):
         y[i] = 0.0
         y[1*W + i] = 0.0
         y[3*W + i] = 0.0
-        y[2*W + i] = (1.0 / p[3*W + i]) * (p[i] - 1.0)
+        y[2*W + i] = t[i] * (p[i] - 1.0)
         y[6*W + i] = p[2*W + i] - 1.0
         y[4*W + i] = p[4*W + i]
         y[5*W + i] = p[3*W + i]
 
 
-# a normal form, from Taylor coefficients: 16 results, 292 operations
-cdef inline void _neimark_sacker "bf_neimark_sacker"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
-    cdef int i
-    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13, v14, v15
-    cdef double v16, v17, v18, v19, v20, v21, v22, v23, v24, v25, v26, v27, v28, v29, v30, v31
-    cdef double v32, v33, v34, v35, v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
-    cdef double v48, v49, v50, v51, v52, v53, v54, v55, v56, v57, v58, v59, v60, v61, v62, v63
-    cdef double v64, v65, v66, v67
-    for i in range(W):
-        v0 = x[1*W + i] + x[12*W + i]
-        t[i] = v0
-        v1 = 0.5 * v0
-        y[3*W + i] = v1
-        v2 = v1 - x[1*W + i]
-        y[1*W + i] = v2
-        v3 = x[1*W + i] * x[12*W + i]
-        v4 = x[2*W + i] * x[11*W + i]
-        t[1*W + i] = v4
-        v5 = v3 - v4
-        v6 = v1 * v1
-        v7 = c_math.sqrt((v5 - v6))
-        y[4*W + i] = v7
-        y[2*W + i] = 0.0 - v7
-        v8 = 1.0 / x[2*W + i]
-        v9 = x[2*W + i] * x[4*W + i]
-        v10 = x[2*W + i] * x[2*W + i]
-        v11 = v2 * v2
-        v12 = v8 * ((v2 * v9) + ((x[3*W + i] * v10) + (x[5*W + i] * v11)))
-        v13 = 0.25 * v12
-        v14 = v7 * v7
-        v15 = v14 * (x[5*W + i] * v8)
-        v16 = 0.25 * v15
-        v17 = 1.0 / v7
-        v18 = v7 * v8
-        v19 = (v9 + (2.0 * (x[5*W + i] * v2))) * v18
-        v20 = x[2*W + i] * x[14*W + i]
-        v21 = 0.25 * (v17 * (((v2 * v19) - (v7 * v20)) - (2.0 * (v7 * (x[15*W + i] * v2)))))
-        v22 = (v13 - v16) - v21
-        y[5*W + i] = v22
-        v23 = 0.25 * v19
-        v24 = v17 * ((x[15*W + i] * v14) - (v2 * v15))
-        v25 = 0.25 * v24
-        v26 = v17 * (((v2 * v20) + ((x[13*W + i] * v10) + (x[15*W + i] * v11))) - (v2 * v12))
-        v27 = 0.25 * v26
-        v28 = (v23 + v25) - v27
-        y[6*W + i] = v28
-        v29 = (0.5 * v15) + (0.5 * v12)
-        y[7*W + i] = v29
-        v30 = (0.5 * v24) + (0.5 * v26)
-        y[8*W + i] = 0.0 - v30
-        v31 = (v13 + v21) - v16
-        y[9*W + i] = v31
-        v32 = (v25 - v23) - v27
-        y[10*W + i] = v32
-        v33 = x[2*W + i] * x[8*W + i]
-        v34 = (v33 + (3.0 * (x[9*W + i] * v2))) * (v8 * v14)
-        v35 = x[7*W + i] * v10
-        v36 = x[2*W + i] * v10
-        v37 = v2 * v11
-        v38 = v8 * ((v11 * v33) + ((v2 * v35) + ((x[6*W + i] * v36) + (x[9*W + i] * v37))))
-        v39 = v18 * ((2.0 * (v2 * v33)) + (v35 + (3.0 * (x[9*W + i] * v11))))
-        v40 = x[2*W + i] * x[18*W + i]
-        v41 = (((v2 * v39) - (v10 * (x[17*W + i] * v7))) - (3.0 * (v11 * (x[19*W + i] * v7)))) - (2.0 * (v40 * (v2 * v7)))
-        v42 = v7 * v14
-        v43 = v42 * (x[9*W + i] * v8)
-        v44 = (((0.125 * v34) + (0.375 * v38)) - (0.125 * (v17 * v41))) - (0.375 * (v17 * ((v2 * v43) - (x[19*W + i] * v42))))
-        y[11*W + i] = v44
-        v45 = ((0.375 * v43) + (0.125 * v39)) - (0.125 * (v17 * (((v14 * v40) + (3.0 * (v14 * (x[19*W + i] * v2)))) - (v2 * v34))))
-        v46 = ((v11 * v40) + ((v10 * (x[17*W + i] * v2)) + ((x[16*W + i] * v36) + (x[19*W + i] * v37)))) - (v2 * v38)
-        v47 = v45 - (0.375 * (v17 * v46))
-        y[12*W + i] = v47
-        v48 = (v6 + v14) - v1
-        v49 = 1.0 / (v14 + (v48 * v48))
-        v50 = (v49 * (v29 * v48)) + (v49 * (v7 * v30))
-        v51 = (v6 - v1) - v14
-        v52 = v51 * v51
-        v53 = 2.0 * (v1 * v7)
-        v54 = v7 + v53
-        v55 = 1.0 / (v52 + (v54 * v54))
-        v56 = (v55 * (v31 * v51)) - (v55 * (v32 * v54))
-        v57 = (v49 * (v7 * v29)) - (v49 * (v30 * v48))
-        v58 = v7 - v53
-        v59 = v53 - v7
-        v60 = 1.0 / ((v59 * v59) + v52)
-        v61 = v22 * v60
-        v62 = (v58 * v61) + (v60 * (v28 * v51))
-        v63 = (2.0 * (v28 * v50)) + ((2.0 * (v32 * v56)) + ((2.0 * (v22 * v57)) + (v47 + (v29 * v62))))
-        v64 = (v51 * v61) - (v58 * (v28 * v60))
-        v65 = (v55 * (v31 * v54)) + (v55 * (v32 * v51))
-        v66 = (2.0 * (v31 * v56)) + ((2.0 * (v32 * v65)) + ((v30 * v62) + ((v29 * v64) + (v44 + (v29 * v50)))))
-        v67 = (v7 * ((((v63 - (v30 * v50)) - (v30 * v64)) - (v29 * v57)) - (2.0 * (v31 * v65)))) + (v1 * ((((2.0 * (v22 * v50)) + v66) - (v30 * v57)) - (2.0 * (v28 * v57))))
-        y[13*W + i] = v67
-        t[2*W + i] = 1.0 / c_math.sqrt(v5)
-        t[3*W + i] = 1.0 + v3
-    for i in range(W):
-        v0 = 1.0 / (((t[3*W + i] - x[1*W + i]) - x[12*W + i]) - t[1*W + i])
-        v1 = v0 * ((x[29*W + i] * (1.0 - x[1*W + i])) + (x[11*W + i] * x[20*W + i]))
-        v2 = v0 * ((x[20*W + i] * (1.0 - x[12*W + i])) + (x[2*W + i] * x[29*W + i]))
-        v3 = (x[1*W + i] * ((2.0 * (x[15*W + i] * v1)) + (x[31*W + i] + (x[14*W + i] * v2)))) + (x[12*W + i] * ((2.0 * (x[3*W + i] * v2)) + (x[21*W + i] + (x[4*W + i] * v1))))
-        v4 = (v3 - (x[2*W + i] * ((2.0 * (x[13*W + i] * v2)) + (x[30*W + i] + (x[14*W + i] * v1))))) - (x[11*W + i] * ((2.0 * (x[5*W + i] * v1)) + (x[22*W + i] + (x[4*W + i] * v2))))
-        y[14*W + i] = 0.5 * (t[2*W + i] * v4)
-        y[15*W + i] = (t[i] * (1.0 + t[i])) * ((t[i] - 2.0) * (t[i] + 2.0))
-        y[i] = x[2*W + i]
-
-
-# a normal form, from Taylor coefficients: 12 results, 314 operations
-cdef inline void _flip "bf_flip"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
-    cdef int i
-    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13, v14, v15
-    cdef double v16, v17, v18, v19, v20, v21, v22, v23, v24, v25, v26, v27, v28, v29, v30, v31
-    cdef double v32, v33, v34, v35, v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
-    cdef double v48, v49, v50, v51, v52, v53, v54, v55
-    for i in range(W):
-        v0 = 1.0 + (x[1*W + i] + x[12*W + i])
-        y[1*W + i] = v0
-        v1 = v0 - x[1*W + i]
-        t[i] = v1
-        v2 = x[2*W + i] * v1
-        v3 = x[1*W + i] + 1.0
-        t[1*W + i] = v3
-        v4 = x[2*W + i] * v3
-        v5 = 1.0 / (v2 + v4)
-        t[2*W + i] = v5
-        v6 = x[2*W + i] * x[2*W + i]
-        t[3*W + i] = v6
-        v7 = x[13*W + i] * v6
-        v8 = v3 * v3
-        t[4*W + i] = v8
-        v9 = x[15*W + i] * v8
-        v10 = x[14*W + i] * v4
-        v11 = x[4*W + i] * v4
-        v12 = x[3*W + i] * v6
-        v13 = x[5*W + i] * v8
-        v14 = (1.0 / (1.0 - v0)) * (v5 * ((x[2*W + i] * ((v7 + v9) - v10)) - (v3 * ((v11 - v12) - v13))))
-        t[5*W + i] = v14
-        y[2*W + i] = v14
-        v15 = (((1.0 + (x[1*W + i] * x[12*W + i])) - x[1*W + i]) - x[12*W + i]) - (x[2*W + i] * x[11*W + i])
-        v16 = 1.0 / v15
-        v17 = 1.0 - x[12*W + i]
-        v18 = v16 * ((x[20*W + i] * v17) + (x[2*W + i] * x[29*W + i]))
-        t[6*W + i] = v18
-        v19 = 1.0 - x[1*W + i]
-        v20 = v16 * ((x[29*W + i] * v19) + (x[11*W + i] * x[20*W + i]))
-        t[7*W + i] = v20
-        v21 = x[14*W + i] * v20
-        v22 = x[2*W + i] * ((2.0 * (x[13*W + i] * v18)) + (x[30*W + i] + v21))
-        v23 = (2.0 * (x[15*W + i] * v20)) + (x[31*W + i] + (x[14*W + i] * v18))
-        v24 = v3 * v23
-        v25 = (2.0 * (x[5*W + i] * v20)) + (x[22*W + i] + (x[4*W + i] * v18))
-        v26 = v3 * v25
-        v27 = x[4*W + i] * v20
-        v28 = x[2*W + i] * ((2.0 * (x[3*W + i] * v18)) + (x[21*W + i] + v27))
-        v29 = (1.0 / (1.0 + v0)) * (v5 * ((x[2*W + i] * (v22 - v24)) - (v3 * (v26 - v28))))
-        t[8*W + i] = v29
-        y[3*W + i] = 0.0 - v29
-        y[4*W + i] = 0.0
-        v30 = v5 * ((v1 * ((v12 + v13) - v11)) + (x[2*W + i] * ((v10 - v7) - v9)))
-        t[9*W + i] = v30
-        y[5*W + i] = v30
-        v31 = v5 * ((v1 * (v28 - v26)) + (x[2*W + i] * (v24 - v22)))
-        y[6*W + i] = v31
-        y[10*W + i] = v31
-        v32 = v5 * ((v1 * (v28 + (v1 * v25))) - (x[2*W + i] * (v22 + (v1 * v23))))
-        t[10*W + i] = v32
-        v33 = x[7*W + i] * v20
-        v34 = (v6 * ((3.0 * (x[6*W + i] * v18)) + (x[23*W + i] + v33))) + (v8 * ((3.0 * (x[9*W + i] * v20)) + (x[25*W + i] + (x[8*W + i] * v18))))
-        v35 = x[8*W + i] * v20
-        v36 = x[18*W + i] * v20
-        v37 = x[17*W + i] * v20
-        t[11*W + i] = v37
-        v38 = (v4 * ((2.0 * (x[17*W + i] * v18)) + (x[33*W + i] + (2.0 * v36)))) - (v6 * ((3.0 * (x[16*W + i] * v18)) + (x[32*W + i] + v37)))
-        v39 = x[2*W + i] * (v38 - (v8 * ((3.0 * (x[19*W + i] * v20)) + (x[34*W + i] + (x[18*W + i] * v18)))))
-        v40 = v5 * ((v1 * (v34 - (v4 * ((2.0 * (x[7*W + i] * v18)) + (x[24*W + i] + (2.0 * v35)))))) + v39)
-        v41 = x[2*W + i] * (((v10 + (2.0 * (v3 * (x[15*W + i] * v1)))) - (x[14*W + i] * v2)) - (v7 * 2.0))
-        v42 = (v1 * ((((x[4*W + i] * v2) + (v12 * 2.0)) - v11) - (2.0 * (v3 * (x[5*W + i] * v1))))) + v41
-        v43 = v5 * v42
-        t[12*W + i] = v43
-        y[7*W + i] = ((v14 * v32) + v40) - (v29 * v43)
-        t[13*W + i] = 0.0 * v43
-        v44 = v18 * v18
-        t[14*W + i] = v44
-        v45 = v20 * v20
-        t[15*W + i] = v45
-        v46 = (x[21*W + i] * v18) + ((x[22*W + i] * v20) + ((x[5*W + i] * v45) + (x[26*W + i] + (x[3*W + i] * v44))))
-        v47 = (v18 * v27) + v46
-        v48 = (x[30*W + i] * v18) + ((x[31*W + i] * v20) + ((x[15*W + i] * v45) + (x[35*W + i] + (x[13*W + i] * v44))))
-        v49 = (v21 * v18) + v48
-        v50 = v16 * ((v17 * v47) + (x[2*W + i] * v49))
-        t[16*W + i] = v50
-        v51 = v16 * ((v19 * v49) + (x[11*W + i] * v47))
-        t[17*W + i] = v51
-        v52 = (2.0 * (x[3*W + i] * v50)) + ((x[24*W + i] * v20) + ((x[4*W + i] * v51) + (x[27*W + i] + (x[8*W + i] * v45))))
-        v53 = x[2*W + i] * ((2.0 * (v18 * v33)) + ((3.0 * (x[6*W + i] * v44)) + ((2.0 * (x[23*W + i] * v18)) + v52)))
-        v54 = (2.0 * (x[5*W + i] * v51)) + ((x[24*W + i] * v18) + ((x[4*W + i] * v50) + (x[28*W + i] + (x[7*W + i] * v44))))
-        v55 = v3 * ((2.0 * (v18 * v35)) + ((3.0 * (x[9*W + i] * v45)) + ((2.0 * (x[25*W + i] * v20)) + v54)))
-        t[18*W + i] = v1 * (v53 - v55)
-        t[19*W + i] = 2.0 * (v18 * v36)
-        t[20*W + i] = 3.0 * (x[19*W + i] * v45)
-        t[21*W + i] = x[34*W + i] * v20
-    for i in range(W):
-        v0 = (x[33*W + i] * t[6*W + i]) + ((x[14*W + i] * t[16*W + i]) + (x[37*W + i] + (x[17*W + i] * t[14*W + i])))
-        v1 = t[19*W + i] + (t[20*W + i] + ((2.0 * t[21*W + i]) + ((2.0 * (x[15*W + i] * t[17*W + i])) + v0)))
-        v2 = (x[33*W + i] * t[7*W + i]) + ((x[14*W + i] * t[17*W + i]) + (x[36*W + i] + (x[18*W + i] * t[15*W + i])))
-        v3 = (3.0 * (x[16*W + i] * t[14*W + i])) + ((2.0 * (x[32*W + i] * t[6*W + i])) + ((2.0 * (x[13*W + i] * t[16*W + i])) + v2))
-        v4 = x[2*W + i] * ((t[1*W + i] * v1) - (x[2*W + i] * ((2.0 * (t[6*W + i] * t[11*W + i])) + v3)))
-        y[8*W + i] = (t[13*W + i] + (t[2*W + i] * (t[18*W + i] + v4))) - (t[8*W + i] * t[10*W + i])
-        v5 = x[2*W + i] * t[3*W + i]
-        v6 = t[1*W + i] * t[4*W + i]
-        v7 = (((x[6*W + i] * v5) + (t[4*W + i] * (x[2*W + i] * x[8*W + i]))) - (x[9*W + i] * v6)) - (t[3*W + i] * (x[7*W + i] * t[1*W + i]))
-        v8 = (((x[19*W + i] * v6) + (t[3*W + i] * (x[17*W + i] * t[1*W + i]))) - (x[16*W + i] * v5)) - (t[4*W + i] * (x[2*W + i] * x[18*W + i]))
-        v9 = (t[5*W + i] * t[12*W + i]) + (t[2*W + i] * ((t[i] * v7) + (x[2*W + i] * v8)))
-        y[9*W + i] = v9
-        y[11*W + i] = v9 + (t[9*W + i] * t[9*W + i])
-        y[i] = x[2*W + i]
-
-
 # mixed terms with p[0]: 18 results, 52 operations
 cdef inline void _mixed0 "bf_mixed0"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9
+    cdef double v0, v1, v2, v3, v4, v5, v6
     m.log(t + 0*W, x + 1*W, W)
     for i in range(W):
         t[1*W + i] = 0.0 - (p[2*W + i] + 1.0)
@@ -459,21 +252,25 @@ cdef inline void _mixed0 "bf_mixed0"(bf_in x, bf_in p, bf_out y, bf_out t, const
     m.exp(t + 0*W, t + 6*W, W)
     for i in range(W):
         v0 = x[i] * t[i]
+        t[1*W + i] = v0
         v1 = p[3*W + i] * v0
-        v2 = 1.0 / (1.0 + v1)
-        y[i] = v0 * v2
-        v3 = v2 * v2
-        y[1*W + i] = t[i] * v3
-        v4 = p[1*W + i] * (p[2*W + i] - 1.0)
-        y[2*W + i] = (t[3*W + i] * (v0 * v3)) * v4
-        v5 = v2 * v3
-        y[3*W + i] = 0.0 - (p[3*W + i] * (v5 * (t[i] * t[i])))
-        y[4*W + i] = 0.0 - (((t[i] * t[3*W + i]) * (v5 * (v1 - 1.0))) * v4)
-        v6 = t[2*W + i] * v0
-        v7 = p[1*W + i] * p[2*W + i]
-        v8 = (v6 * (p[3*W + i] * v7)) + ((v0 * (p[2*W + i] * p[3*W + i])) + (p[2*W + i] + t[5*W + i]))
-        v9 = ((v0 * v5) * (t[4*W + i] * ((v8 - (t[2*W + i] * v7)) - ((p[1*W + i] * p[3*W + i]) * v6)))) * (0.5 * v4)
-        y[5*W + i] = 0.0 - v9
+        t[7*W + i] = v1
+        t[8*W + i] = 1.0 + v1
+    m.reciprocal(t + 6*W, t + 8*W, W)
+    for i in range(W):
+        y[i] = t[1*W + i] * t[6*W + i]
+        v0 = t[6*W + i] * t[6*W + i]
+        y[1*W + i] = t[i] * v0
+        v1 = p[1*W + i] * (p[2*W + i] - 1.0)
+        y[2*W + i] = (t[3*W + i] * (t[1*W + i] * v0)) * v1
+        v2 = t[6*W + i] * v0
+        y[3*W + i] = 0.0 - (p[3*W + i] * (v2 * (t[i] * t[i])))
+        y[4*W + i] = 0.0 - (((t[i] * t[3*W + i]) * (v2 * (t[7*W + i] - 1.0))) * v1)
+        v3 = t[2*W + i] * t[1*W + i]
+        v4 = p[1*W + i] * p[2*W + i]
+        v5 = (v3 * (p[3*W + i] * v4)) + ((t[1*W + i] * (p[2*W + i] * p[3*W + i])) + (p[2*W + i] + t[5*W + i]))
+        v6 = (t[1*W + i] * v2) * (t[4*W + i] * ((v5 - (t[2*W + i] * v4)) - ((p[1*W + i] * p[3*W + i]) * v3)))
+        y[5*W + i] = 0.0 - (v6 * (0.5 * v1))
         y[6*W + i] = 0.0
         y[7*W + i] = 0.0
         y[8*W + i] = 0.0
@@ -494,7 +291,7 @@ cdef inline void _mixed1 "bf_mixed1"(bf_in x, bf_in p, bf_out y, bf_out t, const
     cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13, v14, v15
     cdef double v16, v17, v18, v19, v20, v21, v22, v23, v24, v25, v26, v27, v28, v29, v30, v31
     cdef double v32, v33, v34, v35, v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
-    cdef double v48, v49, v50, v51, v52, v53, v54, v55, v56
+    cdef double v48, v49, v50, v51, v52, v53, v54
     m.log(t + 0*W, x + 1*W, W)
     for i in range(W):
         v0 = p[2*W + i] * 2.0
@@ -516,81 +313,86 @@ cdef inline void _mixed1 "bf_mixed1"(bf_in x, bf_in p, bf_out y, bf_out t, const
         t[14*W + i] = 0.0 - v0
     m.exp(t + 0*W, t + 14*W, W)
     for i in range(W):
+        v0 = x[i] * t[i]
+        t[1*W + i] = v0
+        v1 = p[3*W + i] * v0
+        t[2*W + i] = v1
+        t[3*W + i] = 1.0 + v1
+    m.reciprocal(t + 4*W, t + 3*W, W)
+    for i in range(W):
         v0 = p[i] * p[3*W + i]
-        v1 = x[i] * t[i]
-        v2 = p[3*W + i] * v1
-        v3 = 1.0 / (1.0 + v2)
-        v4 = v3 * v3
-        v5 = t[i] * t[i]
-        v6 = x[i] * x[i]
-        v7 = v5 * v6
-        v8 = t[6*W + i] * v1
-        y[i] = (v0 * (v4 * (t[6*W + i] * v7))) - (p[i] * (v3 * v8))
-        v9 = v0 * 2.0
-        v10 = v3 * v4
-        v11 = v10 * v5
-        v12 = x[i] * t[6*W + i]
-        v13 = t[i] * v4
-        y[1*W + i] = (v9 * (v11 * v12)) - (p[i] * (t[6*W + i] * v13))
-        v14 = v1 * v4
-        v15 = p[2*W + i] - 1.0
-        v16 = p[i] * v15
-        v17 = p[3*W + i] * p[7*W + i]
-        v18 = v11 * v6
-        v19 = t[8*W + i] * v18
-        v20 = v14 * t[8*W + i]
-        y[2*W + i] = (((t[7*W + i] * v14) * v16) + ((2.0 * v17) * v19)) - (p[7*W + i] * v20)
-        v21 = p[3*W + i] * p[3*W + i]
-        v22 = p[i] * v21
-        v23 = v22 * 3.0
-        v24 = v4 * v4
-        v25 = t[i] * v5
-        v26 = v24 * v25
-        y[3*W + i] = (v9 * (t[6*W + i] * v11)) - (v23 * (v26 * v12))
-        v27 = v2 - 1.0
-        v28 = v10 * v27
-        v29 = t[i] * t[7*W + i]
-        v30 = ((p[7*W + i] * (t[8*W + i] * (t[i] * v28))) + (v17 * (t[8*W + i] * (x[i] * v11)))) - ((v29 * v28) * v16)
-        v31 = v17 * 3.0
-        v32 = x[i] * v5
-        y[4*W + i] = v30 - (v31 * ((v27 * v24) * (t[8*W + i] * v32)))
-        v33 = p[7*W + i] * 0.5
-        v34 = p[1*W + i] * p[2*W + i]
-        v35 = p[3*W + i] * v34
-        v36 = t[6*W + i] * v34
-        v37 = p[1*W + i] * p[3*W + i]
-        v38 = (((v8 * v35) + ((v1 * (p[2*W + i] * p[3*W + i])) + (p[2*W + i] + t[13*W + i]))) - v36) - (v37 * v8)
-        v39 = v1 * v10
-        v40 = v1 * t[11*W + i]
-        v41 = p[2*W + i] * t[6*W + i]
-        v42 = t[i] * v12
-        v43 = (t[10*W + i] * v39) * ((((t[6*W + i] + (v37 * v40)) - v41) - (p[3*W + i] * v42)) - (v35 * v40))
-        v44 = ((v33 * ((v38 * v39) * t[9*W + i])) - ((v39 * (t[10*W + i] * v38)) * (0.5 * v16))) - (v33 * v43)
-        y[5*W + i] = v44 - ((v17 * 1.5) * (t[9*W + i] * (v7 * (v38 * v24))))
-        v45 = p[i] * 0.5
-        v46 = x[i] * v6
-        v47 = ((v45 * ((v1 * v3) * t[11*W + i])) + (v22 * ((v10 * v25) * (t[11*W + i] * v46)))) - ((v0 * 1.5) * (t[11*W + i] * (v4 * v7)))
-        y[6*W + i] = v47
-        v48 = ((v45 * (v13 * t[11*W + i])) + (v23 * (t[11*W + i] * (v26 * v6)))) - ((v0 * 3.0) * (v32 * (v10 * t[11*W + i])))
-        y[7*W + i] = v48
-        v49 = ((3.0 * (p[7*W + i] * v21)) * (t[12*W + i] * (v26 * v46))) + ((v33 * (v14 * t[12*W + i])) + (v19 * (v15 * v9)))
-        y[8*W + i] = (v49 - (v16 * v20)) - (v31 * (v18 * t[12*W + i]))
-        y[9*W + i] = p[4*W + i] * v42
+        v1 = t[4*W + i] * t[4*W + i]
+        v2 = t[i] * t[i]
+        v3 = x[i] * x[i]
+        v4 = v2 * v3
+        v5 = t[6*W + i] * t[1*W + i]
+        y[i] = (v0 * (v1 * (t[6*W + i] * v4))) - (p[i] * (t[4*W + i] * v5))
+        v6 = v0 * 2.0
+        v7 = t[4*W + i] * v1
+        v8 = v7 * v2
+        v9 = x[i] * t[6*W + i]
+        v10 = t[i] * v1
+        y[1*W + i] = (v6 * (v8 * v9)) - (p[i] * (t[6*W + i] * v10))
+        v11 = t[1*W + i] * v1
+        v12 = p[2*W + i] - 1.0
+        v13 = p[i] * v12
+        v14 = p[3*W + i] * p[7*W + i]
+        v15 = v8 * v3
+        v16 = t[8*W + i] * v15
+        v17 = v11 * t[8*W + i]
+        y[2*W + i] = (((t[7*W + i] * v11) * v13) + ((2.0 * v14) * v16)) - (p[7*W + i] * v17)
+        v18 = p[3*W + i] * p[3*W + i]
+        v19 = p[i] * v18
+        v20 = v19 * 3.0
+        v21 = v1 * v1
+        v22 = t[i] * v2
+        v23 = v21 * v22
+        y[3*W + i] = (v6 * (t[6*W + i] * v8)) - (v20 * (v23 * v9))
+        v24 = t[2*W + i] - 1.0
+        v25 = v7 * v24
+        v26 = t[i] * t[7*W + i]
+        v27 = ((p[7*W + i] * (t[8*W + i] * (t[i] * v25))) + (v14 * (t[8*W + i] * (x[i] * v8)))) - ((v26 * v25) * v13)
+        v28 = v14 * 3.0
+        v29 = x[i] * v2
+        y[4*W + i] = v27 - (v28 * ((v24 * v21) * (t[8*W + i] * v29)))
+        v30 = p[7*W + i] * 0.5
+        v31 = p[1*W + i] * p[2*W + i]
+        v32 = p[3*W + i] * v31
+        v33 = t[6*W + i] * v31
+        v34 = ((v5 * v32) + ((t[1*W + i] * (p[2*W + i] * p[3*W + i])) + (p[2*W + i] + t[13*W + i]))) - v33
+        v35 = p[1*W + i] * p[3*W + i]
+        v36 = v34 - (v35 * v5)
+        v37 = t[1*W + i] * v7
+        v38 = t[1*W + i] * t[11*W + i]
+        v39 = p[2*W + i] * t[6*W + i]
+        v40 = t[i] * v9
+        v41 = (t[10*W + i] * v37) * ((((t[6*W + i] + (v35 * v38)) - v39) - (p[3*W + i] * v40)) - (v32 * v38))
+        v42 = ((v30 * ((v36 * v37) * t[9*W + i])) - ((v37 * (t[10*W + i] * v36)) * (0.5 * v13))) - (v30 * v41)
+        y[5*W + i] = v42 - ((v14 * 1.5) * (t[9*W + i] * (v4 * (v36 * v21))))
+        v43 = p[i] * 0.5
+        v44 = x[i] * v3
+        v45 = (v43 * ((t[1*W + i] * t[4*W + i]) * t[11*W + i])) + (v19 * ((v7 * v22) * (t[11*W + i] * v44)))
+        y[6*W + i] = v45 - ((v0 * 1.5) * (t[11*W + i] * (v1 * v4)))
+        v46 = ((v43 * (v10 * t[11*W + i])) + (v20 * (t[11*W + i] * (v23 * v3)))) - ((v0 * 3.0) * (v29 * (v7 * t[11*W + i])))
+        y[7*W + i] = v46
+        v47 = ((3.0 * (p[7*W + i] * v18)) * (t[12*W + i] * (v23 * v44))) + ((v30 * (v11 * t[12*W + i])) + (v16 * (v12 * v6)))
+        y[8*W + i] = (v47 - (v13 * v17)) - (v28 * (v15 * t[12*W + i]))
+        y[9*W + i] = p[4*W + i] * v40
         y[10*W + i] = p[4*W + i] * (t[6*W + i] * t[i])
-        v50 = v1 * t[8*W + i]
-        v51 = p[4*W + i] * v15
-        y[11*W + i] = (p[8*W + i] * v50) - ((v1 * t[7*W + i]) * v51)
+        v48 = t[1*W + i] * t[8*W + i]
+        v49 = p[4*W + i] * v12
+        y[11*W + i] = (p[8*W + i] * v48) - ((t[1*W + i] * t[7*W + i]) * v49)
         y[12*W + i] = 0.0
-        y[13*W + i] = (p[8*W + i] * (t[i] * t[8*W + i])) - (v29 * v51)
-        v52 = p[8*W + i] * 0.5
-        v53 = (v36 - p[2*W + i]) - t[13*W + i]
-        v54 = v1 * t[10*W + i]
-        v55 = ((v52 * (t[9*W + i] * (v1 * v53))) - ((v53 * v54) * (0.5 * v51))) - (v52 * (v54 * (v41 - t[6*W + i])))
-        y[14*W + i] = v55
-        v56 = p[4*W + i] * 0.5
-        y[15*W + i] = 0.0 - (v40 * v56)
-        y[16*W + i] = 0.0 - (v56 * (t[i] * t[11*W + i]))
-        y[17*W + i] = (v50 * v51) - (v52 * (v1 * t[12*W + i]))
+        y[13*W + i] = (p[8*W + i] * (t[i] * t[8*W + i])) - (v26 * v49)
+        v50 = p[8*W + i] * 0.5
+        v51 = (v33 - p[2*W + i]) - t[13*W + i]
+        v52 = t[1*W + i] * t[10*W + i]
+        v53 = ((v50 * (t[9*W + i] * (t[1*W + i] * v51))) - ((v51 * v52) * (0.5 * v49))) - (v50 * (v52 * (v39 - t[6*W + i])))
+        y[14*W + i] = v53
+        v54 = p[4*W + i] * 0.5
+        y[15*W + i] = 0.0 - (v38 * v54)
+        y[16*W + i] = 0.0 - (v54 * (t[i] * t[11*W + i]))
+        y[17*W + i] = (v48 * v49) - (v50 * (t[1*W + i] * t[12*W + i]))
 
 
 # mixed terms with p[2]: 18 results, 340 operations
@@ -600,8 +402,7 @@ cdef inline void _mixed2 "bf_mixed2"(bf_in x, bf_in p, bf_out y, bf_out t, const
     cdef double v16, v17, v18, v19, v20, v21, v22, v23, v24, v25, v26, v27, v28, v29, v30, v31
     cdef double v32, v33, v34, v35, v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
     cdef double v48, v49, v50, v51, v52, v53, v54, v55, v56, v57, v58, v59, v60, v61, v62, v63
-    cdef double v64, v65, v66, v67, v68, v69, v70, v71, v72, v73, v74, v75, v76, v77, v78, v79
-    cdef double v80, v81, v82
+    cdef double v64, v65, v66, v67, v68, v69, v70, v71, v72, v73, v74, v75, v76, v77, v78
     m.log(t + 0*W, x + 1*W, W)
     for i in range(W):
         v0 = p[2*W + i] * 2.0
@@ -623,140 +424,141 @@ cdef inline void _mixed2 "bf_mixed2"(bf_in x, bf_in p, bf_out y, bf_out t, const
         t[14*W + i] = 0.0 - v0
     m.exp(t + 1*W, t + 14*W, W)
     for i in range(W):
+        v0 = x[i] * t[1*W + i]
+        t[2*W + i] = v0
+        v1 = p[3*W + i] * v0
+        t[3*W + i] = v1
+        t[4*W + i] = 1.0 + v1
+    m.reciprocal(t + 5*W, t + 4*W, W)
+    for i in range(W):
         v0 = p[i] * p[1*W + i]
         v1 = bf_floored(t[i])
-        t[2*W + i] = v1
-        v2 = x[i] * t[1*W + i]
-        t[3*W + i] = v2
-        v3 = p[3*W + i] * v2
-        v4 = 1.0 + v3
-        v5 = 1.0 / v4
-        v6 = x[i] * t[6*W + i]
-        v7 = t[1*W + i] * v6
-        t[4*W + i] = v7
-        v8 = v5 * v7
-        v9 = p[3*W + i] * v0
-        v10 = v5 * v5
-        v11 = t[1*W + i] * t[1*W + i]
-        v12 = x[i] * x[i]
-        v13 = v11 * v12
-        v14 = v10 * (t[6*W + i] * v13)
-        y[i] = (v0 * (v1 * v8)) - (v9 * (v14 * v1))
-        v15 = t[6*W + i] * t[1*W + i]
-        t[5*W + i] = v15
-        v16 = v10 * v15
-        v17 = 2.0 * v9
-        v18 = v5 * v10
-        v19 = v18 * v11
-        v20 = v19 * v6
-        y[1*W + i] = (v0 * (v1 * v16)) - (v17 * (v20 * v1))
-        v21 = v2 * v10
-        v22 = t[7*W + i] * v21
-        v23 = p[1*W + i] * p[1*W + i]
-        t[15*W + i] = v23
-        v24 = p[2*W + i] - 1.0
-        t[16*W + i] = v24
-        v25 = p[i] * v24
-        v26 = v23 * v25
-        v27 = v21 * t[8*W + i]
-        v28 = v27 * v1
-        v29 = v22 * v1
-        v30 = p[i] * p[3*W + i]
-        v31 = v30 * 2.0
-        v32 = v19 * v12
-        v33 = t[8*W + i] * v32
-        v34 = v33 * v1
-        y[2*W + i] = (((v0 * v22) + (v26 * v28)) - (p[7*W + i] * v29)) - ((v23 * (v24 * v31)) * v34)
-        v35 = p[3*W + i] * p[3*W + i]
-        v36 = v10 * v10
-        v37 = t[1*W + i] * v11
-        v38 = v36 * v37
-        y[3*W + i] = ((3.0 * (v0 * v35)) * ((v38 * v6) * v1)) - (v17 * ((t[6*W + i] * v19) * v1))
-        v39 = t[1*W + i] * t[7*W + i]
-        t[17*W + i] = v39
-        v40 = v3 - 1.0
-        v41 = v18 * v40
-        v42 = v39 * v41
-        v43 = v24 * v30
-        v44 = v23 * v43
-        v45 = 3.0 * v44
-        v46 = x[i] * v11
-        v47 = t[8*W + i] * v46
-        v48 = t[1*W + i] * t[8*W + i]
-        t[18*W + i] = v48
-        v49 = (((p[7*W + i] * (v42 * v1)) + (v45 * (((v40 * v36) * v47) * v1))) - (v0 * v42)) - (v26 * (v1 * (v41 * v48)))
-        y[4*W + i] = v49 - (v44 * (v1 * (v18 * v47)))
-        v50 = p[7*W + i] * 0.5
-        v51 = v2 * v18
-        v52 = t[6*W + i] * v2
-        v53 = p[1*W + i] * p[2*W + i]
-        v54 = p[2*W + i] * p[3*W + i]
-        v55 = t[6*W + i] * v53
-        t[19*W + i] = v55
-        v56 = p[1*W + i] * p[3*W + i]
-        v57 = (((v52 * (p[3*W + i] * v53)) + ((v2 * v54) + (p[2*W + i] + t[13*W + i]))) - v55) - (v56 * v52)
-        v58 = v51 * (t[9*W + i] * v57)
-        v59 = v0 * 0.5
-        v60 = ((v50 * (v58 * v1)) + ((1.5 * v44) * ((t[10*W + i] * (v13 * (v57 * v36))) * v1))) - (v58 * v59)
-        v61 = v2 * t[11*W + i]
-        t[20*W + i] = v61
-        v62 = v61 * v1
-        v63 = v7 * v1
-        v64 = t[6*W + i] * v1
-        v65 = v53 * v64
-        t[21*W + i] = v65
-        v66 = p[1*W + i] * v64
-        t[22*W + i] = v66
-        v67 = ((((v62 * (v54 * v23)) + ((v56 * v63) + ((v56 * v7) + (v4 + v65)))) - t[13*W + i]) - v66) - ((p[3*W + i] * v23) * v62)
-        v68 = 0.5 * v25
-        v69 = (v60 - (v50 * ((t[9*W + i] * v51) * v67))) - ((v23 * v68) * (((v57 * v51) * t[10*W + i]) * v1))
-        y[5*W + i] = v69
-        v70 = v1 * v1
-        t[23*W + i] = v70
-        v71 = v23 * (p[i] * 0.5)
-        v72 = (p[i] * v35) * v23
-        v73 = x[i] * v12
-        v74 = (v71 * (((v2 * v5) * t[11*W + i]) * v70)) + (v72 * (((v18 * v37) * (t[11*W + i] * v73)) * v70))
-        v75 = ((((0.5 * v9) * (v14 * v70)) + v74) - (v59 * (v8 * v70))) - ((v23 * (v30 * 1.5)) * ((t[11*W + i] * (v10 * v13)) * v70))
-        y[6*W + i] = v75
-        v76 = ((3.0 * v72) * ((t[11*W + i] * (v38 * v12)) * v70)) + ((v71 * (((t[1*W + i] * v10) * t[11*W + i]) * v70)) + (v9 * (v20 * v70)))
-        v77 = (v76 - (v59 * (v16 * v70))) - ((v23 * (v30 * 3.0)) * ((v46 * (v18 * t[11*W + i])) * v70))
-        y[7*W + i] = v77
-        v78 = p[1*W + i] * v23
-        t[24*W + i] = v78
-        v79 = ((v68 * v78) * ((v21 * t[12*W + i]) * v70)) + ((v28 * (p[i] * v23)) + (v50 * (v22 * v70)))
-        v80 = (((v35 * 3.0) * (v25 * v78)) * ((t[12*W + i] * (v38 * v73)) * v70)) + ((v45 * (v33 * v70)) + v79)
-        v81 = (((v80 - (v0 * v29)) - (v34 * (v23 * v31))) - ((1.5 * v26) * (v27 * v70))) - ((v78 * (3.0 * v43)) * ((v32 * t[12*W + i]) * v70))
-        y[8*W + i] = v81
-        v82 = p[1*W + i] * p[4*W + i]
-        t[25*W + i] = v82
-        t[26*W + i] = v82 * v63
+        t[14*W + i] = v1
+        v2 = x[i] * t[6*W + i]
+        v3 = t[1*W + i] * v2
+        t[15*W + i] = v3
+        v4 = t[5*W + i] * v3
+        v5 = p[3*W + i] * v0
+        v6 = t[5*W + i] * t[5*W + i]
+        v7 = t[1*W + i] * t[1*W + i]
+        v8 = x[i] * x[i]
+        v9 = v7 * v8
+        v10 = v6 * (t[6*W + i] * v9)
+        y[i] = (v0 * (v1 * v4)) - (v5 * (v10 * v1))
+        v11 = t[6*W + i] * t[1*W + i]
+        t[16*W + i] = v11
+        v12 = v6 * v11
+        v13 = 2.0 * v5
+        v14 = t[5*W + i] * v6
+        v15 = v14 * v7
+        v16 = v15 * v2
+        y[1*W + i] = (v0 * (v1 * v12)) - (v13 * (v16 * v1))
+        v17 = t[2*W + i] * v6
+        v18 = t[7*W + i] * v17
+        v19 = p[1*W + i] * p[1*W + i]
+        t[17*W + i] = v19
+        v20 = p[2*W + i] - 1.0
+        t[18*W + i] = v20
+        v21 = p[i] * v20
+        v22 = v19 * v21
+        v23 = v17 * t[8*W + i]
+        v24 = v23 * v1
+        v25 = v18 * v1
+        v26 = p[i] * p[3*W + i]
+        v27 = v26 * 2.0
+        v28 = v15 * v8
+        v29 = t[8*W + i] * v28
+        v30 = v29 * v1
+        y[2*W + i] = (((v0 * v18) + (v22 * v24)) - (p[7*W + i] * v25)) - ((v19 * (v20 * v27)) * v30)
+        v31 = p[3*W + i] * p[3*W + i]
+        v32 = v6 * v6
+        v33 = t[1*W + i] * v7
+        v34 = v32 * v33
+        y[3*W + i] = ((3.0 * (v0 * v31)) * ((v34 * v2) * v1)) - (v13 * ((t[6*W + i] * v15) * v1))
+        v35 = t[1*W + i] * t[7*W + i]
+        t[19*W + i] = v35
+        v36 = t[3*W + i] - 1.0
+        v37 = v14 * v36
+        v38 = v35 * v37
+        v39 = v20 * v26
+        v40 = v19 * v39
+        v41 = 3.0 * v40
+        v42 = x[i] * v7
+        v43 = t[8*W + i] * v42
+        v44 = t[1*W + i] * t[8*W + i]
+        t[20*W + i] = v44
+        v45 = (((p[7*W + i] * (v38 * v1)) + (v41 * (((v36 * v32) * v43) * v1))) - (v0 * v38)) - (v22 * (v1 * (v37 * v44)))
+        y[4*W + i] = v45 - (v40 * (v1 * (v14 * v43)))
+        v46 = p[7*W + i] * 0.5
+        v47 = t[2*W + i] * v14
+        v48 = t[6*W + i] * t[2*W + i]
+        v49 = p[1*W + i] * p[2*W + i]
+        v50 = p[2*W + i] * p[3*W + i]
+        v51 = t[6*W + i] * v49
+        t[21*W + i] = v51
+        v52 = p[1*W + i] * p[3*W + i]
+        v53 = (((v48 * (p[3*W + i] * v49)) + ((t[2*W + i] * v50) + (p[2*W + i] + t[13*W + i]))) - v51) - (v52 * v48)
+        v54 = v47 * (t[9*W + i] * v53)
+        v55 = v0 * 0.5
+        v56 = ((v46 * (v54 * v1)) + ((1.5 * v40) * ((t[10*W + i] * (v9 * (v53 * v32))) * v1))) - (v54 * v55)
+        v57 = t[2*W + i] * t[11*W + i]
+        t[22*W + i] = v57
+        v58 = v57 * v1
+        v59 = v3 * v1
+        v60 = t[6*W + i] * v1
+        v61 = v49 * v60
+        t[23*W + i] = v61
+        v62 = p[1*W + i] * v60
+        t[24*W + i] = v62
+        v63 = (((v58 * (v50 * v19)) + ((v52 * v59) + ((v52 * v3) + (t[4*W + i] + v61)))) - t[13*W + i]) - v62
+        v64 = 0.5 * v21
+        v65 = (v56 - (v46 * ((t[9*W + i] * v47) * (v63 - ((p[3*W + i] * v19) * v58))))) - ((v19 * v64) * (((v53 * v47) * t[10*W + i]) * v1))
+        y[5*W + i] = v65
+        v66 = v1 * v1
+        t[25*W + i] = v66
+        v67 = v19 * (p[i] * 0.5)
+        v68 = (p[i] * v31) * v19
+        v69 = x[i] * v8
+        v70 = (v67 * (((t[2*W + i] * t[5*W + i]) * t[11*W + i]) * v66)) + (v68 * (((v14 * v33) * (t[11*W + i] * v69)) * v66))
+        v71 = ((((0.5 * v5) * (v10 * v66)) + v70) - (v55 * (v4 * v66))) - ((v19 * (v26 * 1.5)) * ((t[11*W + i] * (v6 * v9)) * v66))
+        y[6*W + i] = v71
+        v72 = ((3.0 * v68) * ((t[11*W + i] * (v34 * v8)) * v66)) + ((v67 * (((t[1*W + i] * v6) * t[11*W + i]) * v66)) + (v5 * (v16 * v66)))
+        v73 = (v72 - (v55 * (v12 * v66))) - ((v19 * (v26 * 3.0)) * ((v42 * (v14 * t[11*W + i])) * v66))
+        y[7*W + i] = v73
+        v74 = p[1*W + i] * v19
+        t[26*W + i] = v74
+        v75 = ((v64 * v74) * ((v17 * t[12*W + i]) * v66)) + ((v24 * (p[i] * v19)) + (v46 * (v18 * v66)))
+        v76 = (((v31 * 3.0) * (v21 * v74)) * ((t[12*W + i] * (v34 * v69)) * v66)) + ((v41 * (v29 * v66)) + v75)
+        v77 = (((v76 - (v0 * v25)) - (v30 * (v19 * v27))) - ((1.5 * v22) * (v23 * v66))) - ((v74 * (3.0 * v39)) * ((v28 * t[12*W + i]) * v66))
+        y[8*W + i] = v77
+        v78 = p[1*W + i] * p[4*W + i]
+        t[27*W + i] = v78
+        y[9*W + i] = 0.0 - (v78 * v59)
+        y[10*W + i] = 0.0 - (v78 * (v11 * v1))
     for i in range(W):
-        y[9*W + i] = 0.0 - t[26*W + i]
-        y[10*W + i] = 0.0 - (t[25*W + i] * (t[5*W + i] * t[2*W + i]))
-        v0 = t[3*W + i] * t[7*W + i]
-        v1 = v0 * t[2*W + i]
-        v2 = p[4*W + i] * t[16*W + i]
-        v3 = t[15*W + i] * v2
-        v4 = t[3*W + i] * t[8*W + i]
-        v5 = v4 * t[2*W + i]
-        y[11*W + i] = ((p[8*W + i] * v1) - (t[25*W + i] * v0)) - (v3 * v5)
+        v0 = t[2*W + i] * t[7*W + i]
+        v1 = v0 * t[14*W + i]
+        v2 = p[4*W + i] * t[18*W + i]
+        v3 = t[17*W + i] * v2
+        v4 = t[2*W + i] * t[8*W + i]
+        v5 = v4 * t[14*W + i]
+        y[11*W + i] = ((p[8*W + i] * v1) - (t[27*W + i] * v0)) - (v3 * v5)
         y[12*W + i] = 0.0
-        v6 = ((p[8*W + i] * (t[17*W + i] * t[2*W + i])) - (t[25*W + i] * t[17*W + i])) - (v3 * (t[18*W + i] * t[2*W + i]))
+        v6 = ((p[8*W + i] * (t[19*W + i] * t[14*W + i])) - (t[27*W + i] * t[19*W + i])) - (v3 * (t[20*W + i] * t[14*W + i]))
         y[13*W + i] = v6
         v7 = p[8*W + i] * 0.5
-        v8 = (t[19*W + i] - p[2*W + i]) - t[13*W + i]
-        v9 = t[3*W + i] * t[9*W + i]
+        v8 = (t[21*W + i] - p[2*W + i]) - t[13*W + i]
+        v9 = t[2*W + i] * t[9*W + i]
         v10 = v8 * v9
-        v11 = t[25*W + i] * 0.5
-        v12 = ((v7 * (v10 * t[2*W + i])) - (v10 * v11)) - (v7 * (v9 * ((t[22*W + i] + (t[13*W + i] - 1.0)) - t[21*W + i])))
+        v11 = t[27*W + i] * 0.5
+        v12 = ((v7 * (v10 * t[14*W + i])) - (v10 * v11)) - (v7 * (v9 * ((t[24*W + i] + (t[13*W + i] - 1.0)) - t[23*W + i])))
         v13 = 0.5 * v2
-        y[14*W + i] = v12 - ((t[15*W + i] * v13) * ((t[10*W + i] * (t[3*W + i] * v8)) * t[2*W + i]))
-        v14 = t[15*W + i] * (p[4*W + i] * 0.5)
-        y[15*W + i] = (v11 * (t[4*W + i] * t[23*W + i])) - (v14 * (t[20*W + i] * t[23*W + i]))
-        y[16*W + i] = (v11 * (t[5*W + i] * t[23*W + i])) - (v14 * ((t[1*W + i] * t[11*W + i]) * t[23*W + i]))
-        v15 = ((t[25*W + i] * v1) + ((1.5 * v3) * (v4 * t[23*W + i]))) - (v5 * (p[4*W + i] * t[15*W + i]))
-        v16 = (v15 - (v7 * (v0 * t[23*W + i]))) - ((v13 * t[24*W + i]) * ((t[3*W + i] * t[12*W + i]) * t[23*W + i]))
+        y[14*W + i] = v12 - ((t[17*W + i] * v13) * ((t[10*W + i] * (t[2*W + i] * v8)) * t[14*W + i]))
+        v14 = t[17*W + i] * (p[4*W + i] * 0.5)
+        y[15*W + i] = (v11 * (t[15*W + i] * t[25*W + i])) - (v14 * (t[22*W + i] * t[25*W + i]))
+        y[16*W + i] = (v11 * (t[16*W + i] * t[25*W + i])) - (v14 * ((t[1*W + i] * t[11*W + i]) * t[25*W + i]))
+        v15 = ((t[27*W + i] * v1) + ((1.5 * v3) * (v4 * t[25*W + i]))) - (v5 * (p[4*W + i] * t[17*W + i]))
+        v16 = (v15 - (v7 * (v0 * t[25*W + i]))) - ((v13 * t[26*W + i]) * ((t[2*W + i] * t[12*W + i]) * t[25*W + i]))
         y[17*W + i] = v16
 
 
@@ -764,7 +566,7 @@ cdef inline void _mixed2 "bf_mixed2"(bf_in x, bf_in p, bf_out y, bf_out t, const
 cdef inline void _mixed3 "bf_mixed3"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
     cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13, v14, v15
-    cdef double v16, v17, v18, v19, v20
+    cdef double v16, v17, v18
     m.log(t + 0*W, x + 1*W, W)
     for i in range(W):
         t[1*W + i] = 0.0 - (p[2*W + i] + 1.0)
@@ -778,35 +580,40 @@ cdef inline void _mixed3 "bf_mixed3"(bf_in x, bf_in p, bf_out y, bf_out t, const
     m.exp(t + 0*W, t + 6*W, W)
     for i in range(W):
         v0 = x[i] * t[i]
+        t[1*W + i] = v0
         v1 = p[3*W + i] * v0
-        v2 = 1.0 / (1.0 + v1)
-        v3 = v2 * v2
-        v4 = t[i] * t[i]
-        v5 = x[i] * x[i]
+        t[7*W + i] = v1
+        t[8*W + i] = 1.0 + v1
+    m.reciprocal(t + 6*W, t + 8*W, W)
+    for i in range(W):
+        v0 = t[6*W + i] * t[6*W + i]
+        v1 = t[i] * t[i]
+        v2 = x[i] * x[i]
+        v3 = v1 * v2
+        y[i] = 0.0 - (p[i] * (v0 * v3))
+        v4 = t[6*W + i] * v0
+        v5 = x[i] * v1
         v6 = v4 * v5
-        y[i] = 0.0 - (p[i] * (v3 * v6))
-        v7 = v2 * v3
-        v8 = x[i] * v4
+        y[1*W + i] = 0.0 - ((p[i] * 2.0) * v6)
+        y[2*W + i] = 0.0 - ((p[7*W + i] * 2.0) * (v2 * (v4 * (t[3*W + i] * v1))))
+        v7 = v0 * v0
+        v8 = t[i] * v1
         v9 = v7 * v8
-        y[1*W + i] = 0.0 - ((p[i] * 2.0) * v9)
-        y[2*W + i] = 0.0 - ((p[7*W + i] * 2.0) * (v5 * (v7 * (t[3*W + i] * v4))))
-        v10 = v3 * v3
-        v11 = t[i] * v4
-        v12 = v10 * v11
-        y[3*W + i] = (((p[i] * p[3*W + i]) * 3.0) * (x[i] * v12)) - (p[i] * (v7 * v4))
-        v13 = p[7*W + i] * 3.0
-        y[4*W + i] = (v13 * (((v1 - 1.0) * v10) * (t[3*W + i] * v8))) - (p[7*W + i] * (t[3*W + i] * v9))
-        v14 = t[2*W + i] * v0
-        v15 = p[1*W + i] * p[2*W + i]
-        v16 = (v14 * (p[3*W + i] * v15)) + ((v0 * (p[2*W + i] * p[3*W + i])) + (p[2*W + i] + t[5*W + i]))
-        v17 = v6 * ((t[4*W + i] * ((v16 - (t[2*W + i] * v15)) - ((p[1*W + i] * p[3*W + i]) * v14))) * v10)
-        v18 = t[i] * (x[i] * t[2*W + i])
-        v19 = (p[7*W + i] * 0.5) * ((t[4*W + i] * (v0 * v7)) * (((p[2*W + i] * v0) + (v15 * v18)) - (p[1*W + i] * v18)))
-        y[5*W + i] = ((p[7*W + i] * 1.5) * v17) - v19
-        v20 = x[i] * v5
-        y[6*W + i] = p[i] * (v20 * (v7 * v11))
-        y[7*W + i] = (v12 * v5) * (p[i] * 3.0)
-        y[8*W + i] = v13 * (t[3*W + i] * (v12 * v20))
+        y[3*W + i] = (((p[i] * p[3*W + i]) * 3.0) * (x[i] * v9)) - (p[i] * (v4 * v1))
+        v10 = p[7*W + i] * 3.0
+        v11 = (v10 * (((t[7*W + i] - 1.0) * v7) * (t[3*W + i] * v5))) - (p[7*W + i] * (t[3*W + i] * v6))
+        y[4*W + i] = v11
+        v12 = t[2*W + i] * t[1*W + i]
+        v13 = p[1*W + i] * p[2*W + i]
+        v14 = (v12 * (p[3*W + i] * v13)) + ((t[1*W + i] * (p[2*W + i] * p[3*W + i])) + (p[2*W + i] + t[5*W + i]))
+        v15 = v3 * ((t[4*W + i] * ((v14 - (t[2*W + i] * v13)) - ((p[1*W + i] * p[3*W + i]) * v12))) * v7)
+        v16 = t[i] * (x[i] * t[2*W + i])
+        v17 = (t[4*W + i] * (t[1*W + i] * v4)) * (((p[2*W + i] * t[1*W + i]) + (v13 * v16)) - (p[1*W + i] * v16))
+        y[5*W + i] = ((p[7*W + i] * 1.5) * v15) - ((p[7*W + i] * 0.5) * v17)
+        v18 = x[i] * v2
+        y[6*W + i] = p[i] * (v18 * (v4 * v8))
+        y[7*W + i] = (v9 * v2) * (p[i] * 3.0)
+        y[8*W + i] = v10 * (t[3*W + i] * (v9 * v18))
         y[9*W + i] = 0.0
         y[10*W + i] = 0.0
         y[11*W + i] = 0.0
@@ -858,20 +665,17 @@ cdef inline void _mixed4 "bf_mixed4"(bf_in x, bf_in p, bf_out y, bf_out t, const
 
 
 _fingerprint = "67ffba65b722c396edcc441e0ca8a91c"
-_evaluator = _Evaluator(_Description(
-    capsule=PyCapsule_New(&bf_this_model, "bifurcata.model", NULL),
-    start={'H': 0.0952, 'P': 2.416},
-    bounds=((0.0, float("inf")), (0.0, float("inf"))),
-    parameters={'r': 5.4, 'q': 0.9, 'm': 0.4, 'k': 8.3, 'c': 30.0},
-    monomials=((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3)),
-    mixed_monomials=((0, 0, 1), (1, 0, 1), (0, 1, 1), (2, 0, 1), (1, 1, 1), (0, 2, 1), (0, 0, 2), (1, 0, 2),
+_evaluator = _Evaluator(_Description.read(PyCapsule_New(&bf_this_model, "bifurcata.model", NULL), r"""
+{'start': {'H': 0.0952, 'P': 2.416},
+ 'bounds': ((0.0, 1e999), (0.0, 1e999)),
+ 'parameters': {'r': 5.4, 'q': 0.9, 'm': 0.4, 'k': 8.3, 'c': 30.0},
+ 'monomials': ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3)),
+ 'mixed_monomials': ((0, 0, 1), (1, 0, 1), (0, 1, 1), (2, 0, 1), (1, 1, 1), (0, 2, 1), (0, 0, 2), (1, 0, 2),
                      (0, 1, 2)),
-    cases=(0, 0),
-    complete=False,
-    neimark_sacker=('T11', 'T21', 'T22', 're lambda', 'im lambda', 're xi20', 'im xi20', 're xi11', 'im xi11',
-                    're xi02', 'im xi02', 're xi21', 'im xi21', 'L', 'crossing_speed', 'non_resonance'),
-    flip=('S11', 'mu2', 'l1', 'l2', 'l3', 'd1', 'd2', 'd3', 'd4', 'd5', 'k1', 'k2'),
-    papers={'ma2020': {'a11': ('f1_10', None),
+ 'zero_coefficients': (13, 16, 17),
+ 'cases': (0, 0),
+ 'complete': False,
+ 'papers': {'ma2020': {'a11': ('f1_10', None),
                        'a12': ('f1_01', None),
                        'a13': ('f1_20', None),
                        'a14': ('f1_11', None),
@@ -885,8 +689,8 @@ _evaluator = _Evaluator(_Description(
                        'a23': ('f2_11', None),
                        'a24': ('f2_02', None),
                        'd1': ('f2_12', None),
-                       'd2': ('f2_03', None)}},
-))
+                       'd2': ('f2_03', None)}}}
+"""))
 variables, parameters, start = _evaluator.defaults()
 step = _evaluator.step
 jacobian = _evaluator.jacobian

@@ -21,11 +21,11 @@ Parameters, and the values that they keep unless a call's mapping names them:
 Source: Elsayed and Din, system (1.1) with y/a for the Ivlev term, after De Silva and Jang (2017)
 """
 
-from cpython.pycapsule cimport PyCapsule_New
-from libc cimport math as c_math
-
 from bifurcata._runtime.engine import Description as _Description
 from bifurcata._runtime.evaluator import Evaluator as _Evaluator
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc cimport math as c_math
 
 cdef extern from "kernel.h" nogil:
     """
@@ -34,8 +34,6 @@ cdef extern from "kernel.h" nogil:
     BF_HOT(bf_linearize)
     BF_WARM(bf_taylor)
     BF_COLD(bf_candidates)
-    BF_COLD(bf_neimark_sacker)
-    BF_COLD(bf_flip)
     BF_COLD(bf_mixed0)
     BF_COLD(bf_mixed1)
     BF_COLD(bf_mixed2)
@@ -48,8 +46,6 @@ cdef extern from "kernel.h" nogil:
         {bf_linearize_clones, 6},
         {bf_taylor_clones, 20},
         {bf_candidates_clones, 11},
-        {bf_neimark_sacker_clones, 16},
-        {bf_flip_clones, 12},
         {bf_mixed0_clones, 18},
         {bf_mixed1_clones, 18},
         {bf_mixed2_clones, 18},
@@ -57,7 +53,7 @@ cdef extern from "kernel.h" nogil:
         {bf_mixed4_clones, 18},
         {bf_mixed5_clones, 18},
     };
-    static bf_model bf_this_model = {2, 6, 22, bf_kernels};
+    static bf_model bf_this_model = {2, 6, 5, bf_kernels};
     """
     ctypedef const double *bf_in
     ctypedef double *bf_out
@@ -65,6 +61,7 @@ cdef extern from "kernel.h" nogil:
         void (*exp)(bf_out, bf_in, int) noexcept nogil
         void (*exp_expm1)(bf_out, bf_out, bf_in, int) noexcept nogil
         void (*log)(bf_out, bf_in, int) noexcept nogil
+        void (*reciprocal)(bf_out, bf_in, int) noexcept nogil
         void (*pow)(bf_out, bf_in, bf_in, bf_in, int) noexcept nogil
     ctypedef struct bf_model:
         pass
@@ -80,12 +77,12 @@ cdef extern from "kernel.h" nogil:
 # what depends on parameters alone: 5 results, 6 operations
 cdef inline void _prepare "bf_prepare"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0
+    m.reciprocal(t + 0*W, p + 1*W, W)
+    m.reciprocal(t + 1*W, p + 2*W, W)
     for i in range(W):
-        y[i] = p[i] * (1.0 / p[1*W + i])
-        v0 = 1.0 / p[2*W + i]
-        y[3*W + i] = v0
-        y[1*W + i] = p[i] * v0
+        y[3*W + i] = t[1*W + i]
+        y[i] = p[i] * t[i]
+        y[1*W + i] = p[i] * t[1*W + i]
         y[2*W + i] = 1.0 - p[3*W + i]
         y[4*W + i] = p[4*W + i] * p[5*W + i]
 
@@ -93,354 +90,143 @@ cdef inline void _prepare "bf_prepare"(bf_in x, bf_in p, bf_out y, bf_out t, con
 # the map: 2 results, 12 operations
 cdef inline void _step "bf_step"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0
     for i in range(W):
         t[i] = (x[1*W + i] * p[6*W + i]) - (x[i] * p[7*W + i])
-    m.exp(t + 1*W, t + 0*W, W)
+        t[1*W + i] = p[5*W + i] + x[i]
+    m.exp(t + 2*W, t + 0*W, W)
+    m.reciprocal(t + 3*W, t + 1*W, W)
     for i in range(W):
-        y[i] = x[i] * t[1*W + i]
-        v0 = ((p[3*W + i] * x[1*W + i]) + p[8*W + i]) - (p[4*W + i] * (x[i] * (1.0 / (p[5*W + i] + x[i]))))
-        y[1*W + i] = v0
+        y[i] = x[i] * t[2*W + i]
+        y[1*W + i] = ((p[3*W + i] * x[1*W + i]) + p[8*W + i]) - (p[4*W + i] * (x[i] * t[3*W + i]))
 
 
 # the map, then its Jacobian by rows: 6 results, 21 operations
 cdef inline void _linearize "bf_linearize"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1
+    cdef double v0
     for i in range(W):
         t[i] = (x[1*W + i] * p[6*W + i]) - (x[i] * p[7*W + i])
-    m.exp(t + 1*W, t + 0*W, W)
+        t[1*W + i] = p[5*W + i] + x[i]
+    m.exp(t + 2*W, t + 0*W, W)
+    m.reciprocal(t + 3*W, t + 1*W, W)
     for i in range(W):
-        v0 = x[i] * t[1*W + i]
+        v0 = x[i] * t[2*W + i]
         y[i] = v0
-        v1 = 1.0 / (p[5*W + i] + x[i])
-        y[1*W + i] = ((p[3*W + i] * x[1*W + i]) + p[8*W + i]) - (p[4*W + i] * (x[i] * v1))
-        y[2*W + i] = 0.0 - (p[9*W + i] * (t[1*W + i] * ((p[i] * x[i]) - p[2*W + i])))
+        y[1*W + i] = ((p[3*W + i] * x[1*W + i]) + p[8*W + i]) - (p[4*W + i] * (x[i] * t[3*W + i]))
+        y[2*W + i] = 0.0 - (p[9*W + i] * (t[2*W + i] * ((p[i] * x[i]) - p[2*W + i])))
         y[3*W + i] = p[6*W + i] * v0
-        y[4*W + i] = 0.0 - ((v1 * v1) * p[10*W + i])
+        y[4*W + i] = 0.0 - ((t[3*W + i] * t[3*W + i]) * p[10*W + i])
         y[5*W + i] = p[3*W + i]
 
 
 # Taylor coefficients: 20 results, 62 operations
 cdef inline void _taylor "bf_taylor"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9
     for i in range(W):
         t[i] = (x[1*W + i] * p[6*W + i]) - (x[i] * p[7*W + i])
-    m.exp(t + 1*W, t + 0*W, W)
+        t[1*W + i] = p[5*W + i] + x[i]
+    m.exp(t + 2*W, t + 0*W, W)
+    m.reciprocal(t + 3*W, p + 1*W, W)
+    m.reciprocal(t + 4*W, t + 1*W, W)
     for i in range(W):
-        v0 = x[i] * t[1*W + i]
+        v0 = x[i] * t[2*W + i]
         y[i] = v0
         v1 = p[i] * x[i]
-        v2 = t[1*W + i] * (v1 - p[2*W + i])
+        v2 = t[2*W + i] * (v1 - p[2*W + i])
         y[1*W + i] = 0.0 - (p[9*W + i] * v2)
         y[2*W + i] = p[6*W + i] * v0
         v3 = p[9*W + i] * p[9*W + i]
-        v4 = t[1*W + i] * (v1 - (p[2*W + i] * 2.0))
+        v4 = t[2*W + i] * (v1 - (p[2*W + i] * 2.0))
         y[3*W + i] = (v3 * (p[i] * 0.5)) * v4
         y[4*W + i] = 0.0 - (v2 * (p[6*W + i] * p[9*W + i]))
         v5 = p[i] * p[i]
-        v6 = 1.0 / p[1*W + i]
-        v7 = v6 * v6
-        v8 = v5 * (0.5 * v7)
-        y[5*W + i] = v0 * v8
-        v9 = ((p[9*W + i] * v3) * (v5 * 0.16666666666666666)) * (t[1*W + i] * (v1 - (p[2*W + i] * 3.0)))
-        y[6*W + i] = 0.0 - v9
-        y[7*W + i] = v4 * (v5 * ((v6 * 0.5) * v3))
-        y[8*W + i] = 0.0 - (v2 * (p[9*W + i] * v8))
-        y[9*W + i] = v0 * ((p[i] * v5) * (0.16666666666666666 * (v6 * v7)))
-        v10 = 1.0 / (p[5*W + i] + x[i])
-        y[10*W + i] = ((p[3*W + i] * x[1*W + i]) + p[8*W + i]) - (p[4*W + i] * (x[i] * v10))
-        v11 = v10 * v10
-        y[11*W + i] = 0.0 - (v11 * p[10*W + i])
-        y[13*W + i] = p[10*W + i] * (v10 * v11)
+        v6 = t[3*W + i] * t[3*W + i]
+        v7 = v5 * (0.5 * v6)
+        y[5*W + i] = v0 * v7
+        v8 = ((p[9*W + i] * v3) * (v5 * 0.16666666666666666)) * (t[2*W + i] * (v1 - (p[2*W + i] * 3.0)))
+        y[6*W + i] = 0.0 - v8
+        y[7*W + i] = v4 * (v5 * ((t[3*W + i] * 0.5) * v3))
+        y[8*W + i] = 0.0 - (v2 * (p[9*W + i] * v7))
+        y[9*W + i] = v0 * ((p[i] * v5) * (0.16666666666666666 * (t[3*W + i] * v6)))
+        y[10*W + i] = ((p[3*W + i] * x[1*W + i]) + p[8*W + i]) - (p[4*W + i] * (x[i] * t[4*W + i]))
+        v9 = t[4*W + i] * t[4*W + i]
+        y[11*W + i] = 0.0 - (v9 * p[10*W + i])
+        y[13*W + i] = p[10*W + i] * (t[4*W + i] * v9)
         y[14*W + i] = 0.0
         y[15*W + i] = 0.0
         y[17*W + i] = 0.0
         y[18*W + i] = 0.0
         y[19*W + i] = 0.0
-        y[16*W + i] = 0.0 - (p[10*W + i] * (v11 * v11))
+        y[16*W + i] = 0.0 - (p[10*W + i] * (v9 * v9))
         y[12*W + i] = p[3*W + i]
 
 
 # fixed points, polynomials and guards: 11 results, 34 operations
 cdef inline void _candidates "bf_candidates"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12
+    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10
+    for i in range(W):
+        y[1*W + i] = 1.0
+        v0 = p[3*W + i] - 1.0
+        t[i] = v0
+        y[6*W + i] = v0
+    m.reciprocal(t + 1*W, p + 1*W, W)
+    m.reciprocal(t + 2*W, t + 0*W, W)
     for i in range(W):
         y[i] = 0.0
-        y[1*W + i] = 1.0
-        v0 = (1.0 / p[1*W + i]) * 0.5
-        v1 = p[3*W + i] - 1.0
-        y[6*W + i] = v1
-        v2 = 1.0 / v1
-        v3 = p[1*W + i] * p[5*W + i]
-        v4 = p[3*W + i] * v3
-        v5 = p[2*W + i] * p[3*W + i]
-        v6 = p[2*W + i] * p[4*W + i]
-        v7 = (((p[2*W + i] + v4) - v3) - v5) - v6
-        v8 = c_math.sqrt(((v7 * v7) + ((p[2*W + i] * v3) * (4.0 * (v1 * v1)))))
-        v9 = v6 + (v3 + v5)
-        v10 = v0 * (v2 * (((v8 + v9) - p[2*W + i]) - v4))
-        y[2*W + i] = v10
-        v11 = p[1*W + i] * p[9*W + i]
-        y[3*W + i] = v10 * v11
-        v12 = (((v9 - p[2*W + i]) - v4) - v8) * (v2 * v0)
-        y[4*W + i] = v12
-        y[5*W + i] = v11 * v12
+        v0 = t[1*W + i] * 0.5
+        v1 = p[1*W + i] * p[5*W + i]
+        v2 = p[3*W + i] * v1
+        v3 = p[2*W + i] * p[3*W + i]
+        v4 = p[2*W + i] * p[4*W + i]
+        v5 = (((p[2*W + i] + v2) - v1) - v3) - v4
+        v6 = c_math.sqrt(((v5 * v5) + ((p[2*W + i] * v1) * (4.0 * (t[i] * t[i])))))
+        v7 = v4 + (v1 + v3)
+        v8 = v0 * (t[2*W + i] * (((v6 + v7) - p[2*W + i]) - v2))
+        y[2*W + i] = v8
+        v9 = p[1*W + i] * p[9*W + i]
+        y[3*W + i] = v8 * v9
+        v10 = (((v7 - p[2*W + i]) - v2) - v6) * (t[2*W + i] * v0)
+        y[4*W + i] = v10
+        y[5*W + i] = v9 * v10
         y[7*W + i] = p[5*W + i]
         y[8*W + i] = p[i]
         y[9*W + i] = p[1*W + i]
         y[10*W + i] = p[2*W + i]
 
 
-# a normal form, from Taylor coefficients: 16 results, 292 operations
-cdef inline void _neimark_sacker "bf_neimark_sacker"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
-    cdef int i
-    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13, v14, v15
-    cdef double v16, v17, v18, v19, v20, v21, v22, v23, v24, v25, v26, v27, v28, v29, v30, v31
-    cdef double v32, v33, v34, v35, v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
-    cdef double v48, v49, v50, v51, v52, v53, v54, v55, v56, v57, v58, v59, v60, v61, v62, v63
-    cdef double v64, v65, v66, v67
-    for i in range(W):
-        v0 = x[1*W + i] + x[12*W + i]
-        t[i] = v0
-        v1 = 0.5 * v0
-        y[3*W + i] = v1
-        v2 = v1 - x[1*W + i]
-        y[1*W + i] = v2
-        v3 = x[1*W + i] * x[12*W + i]
-        v4 = x[2*W + i] * x[11*W + i]
-        t[1*W + i] = v4
-        v5 = v3 - v4
-        v6 = v1 * v1
-        v7 = c_math.sqrt((v5 - v6))
-        y[4*W + i] = v7
-        y[2*W + i] = 0.0 - v7
-        v8 = 1.0 / x[2*W + i]
-        v9 = x[2*W + i] * x[4*W + i]
-        v10 = x[2*W + i] * x[2*W + i]
-        v11 = v2 * v2
-        v12 = v8 * ((v2 * v9) + ((x[3*W + i] * v10) + (x[5*W + i] * v11)))
-        v13 = 0.25 * v12
-        v14 = v7 * v7
-        v15 = v14 * (x[5*W + i] * v8)
-        v16 = 0.25 * v15
-        v17 = 1.0 / v7
-        v18 = v7 * v8
-        v19 = (v9 + (2.0 * (x[5*W + i] * v2))) * v18
-        v20 = x[2*W + i] * x[14*W + i]
-        v21 = 0.25 * (v17 * (((v2 * v19) - (v7 * v20)) - (2.0 * (v7 * (x[15*W + i] * v2)))))
-        v22 = (v13 - v16) - v21
-        y[5*W + i] = v22
-        v23 = 0.25 * v19
-        v24 = v17 * ((x[15*W + i] * v14) - (v2 * v15))
-        v25 = 0.25 * v24
-        v26 = v17 * (((v2 * v20) + ((x[13*W + i] * v10) + (x[15*W + i] * v11))) - (v2 * v12))
-        v27 = 0.25 * v26
-        v28 = (v23 + v25) - v27
-        y[6*W + i] = v28
-        v29 = (0.5 * v15) + (0.5 * v12)
-        y[7*W + i] = v29
-        v30 = (0.5 * v24) + (0.5 * v26)
-        y[8*W + i] = 0.0 - v30
-        v31 = (v13 + v21) - v16
-        y[9*W + i] = v31
-        v32 = (v25 - v23) - v27
-        y[10*W + i] = v32
-        v33 = x[2*W + i] * x[8*W + i]
-        v34 = (v33 + (3.0 * (x[9*W + i] * v2))) * (v8 * v14)
-        v35 = x[7*W + i] * v10
-        v36 = x[2*W + i] * v10
-        v37 = v2 * v11
-        v38 = v8 * ((v11 * v33) + ((v2 * v35) + ((x[6*W + i] * v36) + (x[9*W + i] * v37))))
-        v39 = v18 * ((2.0 * (v2 * v33)) + (v35 + (3.0 * (x[9*W + i] * v11))))
-        v40 = x[2*W + i] * x[18*W + i]
-        v41 = (((v2 * v39) - (v10 * (x[17*W + i] * v7))) - (3.0 * (v11 * (x[19*W + i] * v7)))) - (2.0 * (v40 * (v2 * v7)))
-        v42 = v7 * v14
-        v43 = v42 * (x[9*W + i] * v8)
-        v44 = (((0.125 * v34) + (0.375 * v38)) - (0.125 * (v17 * v41))) - (0.375 * (v17 * ((v2 * v43) - (x[19*W + i] * v42))))
-        y[11*W + i] = v44
-        v45 = ((0.375 * v43) + (0.125 * v39)) - (0.125 * (v17 * (((v14 * v40) + (3.0 * (v14 * (x[19*W + i] * v2)))) - (v2 * v34))))
-        v46 = ((v11 * v40) + ((v10 * (x[17*W + i] * v2)) + ((x[16*W + i] * v36) + (x[19*W + i] * v37)))) - (v2 * v38)
-        v47 = v45 - (0.375 * (v17 * v46))
-        y[12*W + i] = v47
-        v48 = (v6 + v14) - v1
-        v49 = 1.0 / (v14 + (v48 * v48))
-        v50 = (v49 * (v29 * v48)) + (v49 * (v7 * v30))
-        v51 = (v6 - v1) - v14
-        v52 = v51 * v51
-        v53 = 2.0 * (v1 * v7)
-        v54 = v7 + v53
-        v55 = 1.0 / (v52 + (v54 * v54))
-        v56 = (v55 * (v31 * v51)) - (v55 * (v32 * v54))
-        v57 = (v49 * (v7 * v29)) - (v49 * (v30 * v48))
-        v58 = v7 - v53
-        v59 = v53 - v7
-        v60 = 1.0 / ((v59 * v59) + v52)
-        v61 = v22 * v60
-        v62 = (v58 * v61) + (v60 * (v28 * v51))
-        v63 = (2.0 * (v28 * v50)) + ((2.0 * (v32 * v56)) + ((2.0 * (v22 * v57)) + (v47 + (v29 * v62))))
-        v64 = (v51 * v61) - (v58 * (v28 * v60))
-        v65 = (v55 * (v31 * v54)) + (v55 * (v32 * v51))
-        v66 = (2.0 * (v31 * v56)) + ((2.0 * (v32 * v65)) + ((v30 * v62) + ((v29 * v64) + (v44 + (v29 * v50)))))
-        v67 = (v7 * ((((v63 - (v30 * v50)) - (v30 * v64)) - (v29 * v57)) - (2.0 * (v31 * v65)))) + (v1 * ((((2.0 * (v22 * v50)) + v66) - (v30 * v57)) - (2.0 * (v28 * v57))))
-        y[13*W + i] = v67
-        t[2*W + i] = 1.0 / c_math.sqrt(v5)
-        t[3*W + i] = 1.0 + v3
-    for i in range(W):
-        v0 = 1.0 / (((t[3*W + i] - x[1*W + i]) - x[12*W + i]) - t[1*W + i])
-        v1 = v0 * ((x[29*W + i] * (1.0 - x[1*W + i])) + (x[11*W + i] * x[20*W + i]))
-        v2 = v0 * ((x[20*W + i] * (1.0 - x[12*W + i])) + (x[2*W + i] * x[29*W + i]))
-        v3 = (x[1*W + i] * ((2.0 * (x[15*W + i] * v1)) + (x[31*W + i] + (x[14*W + i] * v2)))) + (x[12*W + i] * ((2.0 * (x[3*W + i] * v2)) + (x[21*W + i] + (x[4*W + i] * v1))))
-        v4 = (v3 - (x[2*W + i] * ((2.0 * (x[13*W + i] * v2)) + (x[30*W + i] + (x[14*W + i] * v1))))) - (x[11*W + i] * ((2.0 * (x[5*W + i] * v1)) + (x[22*W + i] + (x[4*W + i] * v2))))
-        y[14*W + i] = 0.5 * (t[2*W + i] * v4)
-        y[15*W + i] = (t[i] * (1.0 + t[i])) * ((t[i] - 2.0) * (t[i] + 2.0))
-        y[i] = x[2*W + i]
-
-
-# a normal form, from Taylor coefficients: 12 results, 314 operations
-cdef inline void _flip "bf_flip"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
-    cdef int i
-    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13, v14, v15
-    cdef double v16, v17, v18, v19, v20, v21, v22, v23, v24, v25, v26, v27, v28, v29, v30, v31
-    cdef double v32, v33, v34, v35, v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
-    cdef double v48, v49, v50, v51, v52, v53, v54, v55
-    for i in range(W):
-        v0 = 1.0 + (x[1*W + i] + x[12*W + i])
-        y[1*W + i] = v0
-        v1 = v0 - x[1*W + i]
-        t[i] = v1
-        v2 = x[2*W + i] * v1
-        v3 = x[1*W + i] + 1.0
-        t[1*W + i] = v3
-        v4 = x[2*W + i] * v3
-        v5 = 1.0 / (v2 + v4)
-        t[2*W + i] = v5
-        v6 = x[2*W + i] * x[2*W + i]
-        t[3*W + i] = v6
-        v7 = x[13*W + i] * v6
-        v8 = v3 * v3
-        t[4*W + i] = v8
-        v9 = x[15*W + i] * v8
-        v10 = x[14*W + i] * v4
-        v11 = x[4*W + i] * v4
-        v12 = x[3*W + i] * v6
-        v13 = x[5*W + i] * v8
-        v14 = (1.0 / (1.0 - v0)) * (v5 * ((x[2*W + i] * ((v7 + v9) - v10)) - (v3 * ((v11 - v12) - v13))))
-        t[5*W + i] = v14
-        y[2*W + i] = v14
-        v15 = (((1.0 + (x[1*W + i] * x[12*W + i])) - x[1*W + i]) - x[12*W + i]) - (x[2*W + i] * x[11*W + i])
-        v16 = 1.0 / v15
-        v17 = 1.0 - x[12*W + i]
-        v18 = v16 * ((x[20*W + i] * v17) + (x[2*W + i] * x[29*W + i]))
-        t[6*W + i] = v18
-        v19 = 1.0 - x[1*W + i]
-        v20 = v16 * ((x[29*W + i] * v19) + (x[11*W + i] * x[20*W + i]))
-        t[7*W + i] = v20
-        v21 = x[14*W + i] * v20
-        v22 = x[2*W + i] * ((2.0 * (x[13*W + i] * v18)) + (x[30*W + i] + v21))
-        v23 = (2.0 * (x[15*W + i] * v20)) + (x[31*W + i] + (x[14*W + i] * v18))
-        v24 = v3 * v23
-        v25 = (2.0 * (x[5*W + i] * v20)) + (x[22*W + i] + (x[4*W + i] * v18))
-        v26 = v3 * v25
-        v27 = x[4*W + i] * v20
-        v28 = x[2*W + i] * ((2.0 * (x[3*W + i] * v18)) + (x[21*W + i] + v27))
-        v29 = (1.0 / (1.0 + v0)) * (v5 * ((x[2*W + i] * (v22 - v24)) - (v3 * (v26 - v28))))
-        t[8*W + i] = v29
-        y[3*W + i] = 0.0 - v29
-        y[4*W + i] = 0.0
-        v30 = v5 * ((v1 * ((v12 + v13) - v11)) + (x[2*W + i] * ((v10 - v7) - v9)))
-        t[9*W + i] = v30
-        y[5*W + i] = v30
-        v31 = v5 * ((v1 * (v28 - v26)) + (x[2*W + i] * (v24 - v22)))
-        y[6*W + i] = v31
-        y[10*W + i] = v31
-        v32 = v5 * ((v1 * (v28 + (v1 * v25))) - (x[2*W + i] * (v22 + (v1 * v23))))
-        t[10*W + i] = v32
-        v33 = x[7*W + i] * v20
-        v34 = (v6 * ((3.0 * (x[6*W + i] * v18)) + (x[23*W + i] + v33))) + (v8 * ((3.0 * (x[9*W + i] * v20)) + (x[25*W + i] + (x[8*W + i] * v18))))
-        v35 = x[8*W + i] * v20
-        v36 = x[18*W + i] * v20
-        v37 = x[17*W + i] * v20
-        t[11*W + i] = v37
-        v38 = (v4 * ((2.0 * (x[17*W + i] * v18)) + (x[33*W + i] + (2.0 * v36)))) - (v6 * ((3.0 * (x[16*W + i] * v18)) + (x[32*W + i] + v37)))
-        v39 = x[2*W + i] * (v38 - (v8 * ((3.0 * (x[19*W + i] * v20)) + (x[34*W + i] + (x[18*W + i] * v18)))))
-        v40 = v5 * ((v1 * (v34 - (v4 * ((2.0 * (x[7*W + i] * v18)) + (x[24*W + i] + (2.0 * v35)))))) + v39)
-        v41 = x[2*W + i] * (((v10 + (2.0 * (v3 * (x[15*W + i] * v1)))) - (x[14*W + i] * v2)) - (v7 * 2.0))
-        v42 = (v1 * ((((x[4*W + i] * v2) + (v12 * 2.0)) - v11) - (2.0 * (v3 * (x[5*W + i] * v1))))) + v41
-        v43 = v5 * v42
-        t[12*W + i] = v43
-        y[7*W + i] = ((v14 * v32) + v40) - (v29 * v43)
-        t[13*W + i] = 0.0 * v43
-        v44 = v18 * v18
-        t[14*W + i] = v44
-        v45 = v20 * v20
-        t[15*W + i] = v45
-        v46 = (x[21*W + i] * v18) + ((x[22*W + i] * v20) + ((x[5*W + i] * v45) + (x[26*W + i] + (x[3*W + i] * v44))))
-        v47 = (v18 * v27) + v46
-        v48 = (x[30*W + i] * v18) + ((x[31*W + i] * v20) + ((x[15*W + i] * v45) + (x[35*W + i] + (x[13*W + i] * v44))))
-        v49 = (v21 * v18) + v48
-        v50 = v16 * ((v17 * v47) + (x[2*W + i] * v49))
-        t[16*W + i] = v50
-        v51 = v16 * ((v19 * v49) + (x[11*W + i] * v47))
-        t[17*W + i] = v51
-        v52 = (2.0 * (x[3*W + i] * v50)) + ((x[24*W + i] * v20) + ((x[4*W + i] * v51) + (x[27*W + i] + (x[8*W + i] * v45))))
-        v53 = x[2*W + i] * ((2.0 * (v18 * v33)) + ((3.0 * (x[6*W + i] * v44)) + ((2.0 * (x[23*W + i] * v18)) + v52)))
-        v54 = (2.0 * (x[5*W + i] * v51)) + ((x[24*W + i] * v18) + ((x[4*W + i] * v50) + (x[28*W + i] + (x[7*W + i] * v44))))
-        v55 = v3 * ((2.0 * (v18 * v35)) + ((3.0 * (x[9*W + i] * v45)) + ((2.0 * (x[25*W + i] * v20)) + v54)))
-        t[18*W + i] = v1 * (v53 - v55)
-        t[19*W + i] = 2.0 * (v18 * v36)
-        t[20*W + i] = 3.0 * (x[19*W + i] * v45)
-        t[21*W + i] = x[34*W + i] * v20
-    for i in range(W):
-        v0 = (x[33*W + i] * t[6*W + i]) + ((x[14*W + i] * t[16*W + i]) + (x[37*W + i] + (x[17*W + i] * t[14*W + i])))
-        v1 = t[19*W + i] + (t[20*W + i] + ((2.0 * t[21*W + i]) + ((2.0 * (x[15*W + i] * t[17*W + i])) + v0)))
-        v2 = (x[33*W + i] * t[7*W + i]) + ((x[14*W + i] * t[17*W + i]) + (x[36*W + i] + (x[18*W + i] * t[15*W + i])))
-        v3 = (3.0 * (x[16*W + i] * t[14*W + i])) + ((2.0 * (x[32*W + i] * t[6*W + i])) + ((2.0 * (x[13*W + i] * t[16*W + i])) + v2))
-        v4 = x[2*W + i] * ((t[1*W + i] * v1) - (x[2*W + i] * ((2.0 * (t[6*W + i] * t[11*W + i])) + v3)))
-        y[8*W + i] = (t[13*W + i] + (t[2*W + i] * (t[18*W + i] + v4))) - (t[8*W + i] * t[10*W + i])
-        v5 = x[2*W + i] * t[3*W + i]
-        v6 = t[1*W + i] * t[4*W + i]
-        v7 = (((x[6*W + i] * v5) + (t[4*W + i] * (x[2*W + i] * x[8*W + i]))) - (x[9*W + i] * v6)) - (t[3*W + i] * (x[7*W + i] * t[1*W + i]))
-        v8 = (((x[19*W + i] * v6) + (t[3*W + i] * (x[17*W + i] * t[1*W + i]))) - (x[16*W + i] * v5)) - (t[4*W + i] * (x[2*W + i] * x[18*W + i]))
-        v9 = (t[5*W + i] * t[12*W + i]) + (t[2*W + i] * ((t[i] * v7) + (x[2*W + i] * v8)))
-        y[9*W + i] = v9
-        y[11*W + i] = v9 + (t[9*W + i] * t[9*W + i])
-        y[i] = x[2*W + i]
-
-
 # mixed terms with p[0]: 18 results, 63 operations
 cdef inline void _mixed0 "bf_mixed0"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13
+    cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12
     for i in range(W):
         t[i] = (x[1*W + i] * p[6*W + i]) - (x[i] * p[7*W + i])
     m.exp(t + 1*W, t + 0*W, W)
+    m.reciprocal(t + 2*W, p + 1*W, W)
     for i in range(W):
         v0 = x[i] * t[1*W + i]
-        v1 = 1.0 / p[1*W + i]
-        v2 = (x[1*W + i] * v1) - (x[i] * p[9*W + i])
-        v3 = v0 * v2
-        y[i] = v3
-        v4 = p[i] * x[i]
-        v5 = t[1*W + i] * (v4 - p[2*W + i])
-        v6 = v5 * v2
-        y[1*W + i] = 0.0 - ((p[9*W + i] * v0) + (p[9*W + i] * v6))
-        y[2*W + i] = (v1 * v0) + (p[6*W + i] * v3)
-        v7 = p[9*W + i] * p[9*W + i]
-        v8 = v7 * (p[i] * 0.5)
-        v9 = t[1*W + i] * (v4 - (p[2*W + i] * 2.0))
-        y[3*W + i] = (v8 * (v9 * v2)) + ((v9 * (0.5 * v7)) + (v0 * v8))
-        v10 = p[6*W + i] * p[9*W + i]
-        y[4*W + i] = 0.0 - ((v10 * v6) + ((v5 * (v1 * p[9*W + i])) + (v0 * v10)))
+        v1 = (x[1*W + i] * t[2*W + i]) - (x[i] * p[9*W + i])
+        v2 = v0 * v1
+        y[i] = v2
+        v3 = p[i] * x[i]
+        v4 = t[1*W + i] * (v3 - p[2*W + i])
+        v5 = v4 * v1
+        y[1*W + i] = 0.0 - ((p[9*W + i] * v0) + (p[9*W + i] * v5))
+        y[2*W + i] = (t[2*W + i] * v0) + (p[6*W + i] * v2)
+        v6 = p[9*W + i] * p[9*W + i]
+        v7 = v6 * (p[i] * 0.5)
+        v8 = t[1*W + i] * (v3 - (p[2*W + i] * 2.0))
+        y[3*W + i] = (v7 * (v8 * v1)) + ((v8 * (0.5 * v6)) + (v0 * v7))
+        v9 = p[6*W + i] * p[9*W + i]
+        y[4*W + i] = 0.0 - ((v9 * v5) + ((v4 * (t[2*W + i] * p[9*W + i])) + (v0 * v9)))
+        v10 = t[2*W + i] * t[2*W + i]
+        y[5*W + i] = (v0 * (p[i] * v10)) + (((p[i] * p[i]) * (0.5 * v10)) * v2)
         v11 = v1 * v1
-        y[5*W + i] = (v0 * (p[i] * v11)) + (((p[i] * p[i]) * (0.5 * v11)) * v3)
-        v12 = v2 * v2
-        v13 = v0 * v12
-        y[6*W + i] = 0.5 * v13
-        y[7*W + i] = 0.0 - ((p[9*W + i] * v3) + ((p[9*W + i] * 0.5) * (v5 * v12)))
-        y[8*W + i] = (v1 * v3) + (v13 * (p[6*W + i] * 0.5))
+        v12 = v0 * v11
+        y[6*W + i] = 0.5 * v12
+        y[7*W + i] = 0.0 - ((p[9*W + i] * v2) + ((p[9*W + i] * 0.5) * (v4 * v11)))
+        y[8*W + i] = (t[2*W + i] * v2) + (v12 * (p[6*W + i] * 0.5))
         y[9*W + i] = 0.0
         y[10*W + i] = 0.0
         y[11*W + i] = 0.0
@@ -456,38 +242,38 @@ cdef inline void _mixed0 "bf_mixed0"(bf_in x, bf_in p, bf_out y, bf_out t, const
 cdef inline void _mixed1 "bf_mixed1"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
     cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13, v14, v15
-    cdef double v16, v17
+    cdef double v16
     for i in range(W):
         t[i] = (x[1*W + i] * p[6*W + i]) - (x[i] * p[7*W + i])
-    m.exp(t + 1*W, t + 0*W, W)
+    m.reciprocal(t + 1*W, p + 1*W, W)
+    m.exp(t + 2*W, t + 0*W, W)
     for i in range(W):
-        v0 = 1.0 / p[1*W + i]
-        v1 = v0 * v0
-        v2 = p[i] * v1
-        v3 = x[i] * t[1*W + i]
-        v4 = x[1*W + i] * v3
-        y[i] = 0.0 - (v2 * v4)
-        v5 = p[7*W + i] * v1
-        v6 = p[i] * x[i]
-        v7 = t[1*W + i] * (v6 - p[2*W + i])
-        v8 = x[1*W + i] * v7
-        y[1*W + i] = v5 * v8
-        v9 = p[i] * p[i]
-        v10 = v0 * v1
-        v11 = v9 * v10
-        y[2*W + i] = 0.0 - ((v3 * v2) + (v4 * v11))
-        v12 = ((0.5 * (p[9*W + i] * p[9*W + i])) * (v1 * v9)) * (x[1*W + i] * (t[1*W + i] * (v6 - (p[2*W + i] * 2.0))))
-        y[3*W + i] = 0.0 - v12
-        y[4*W + i] = (v7 * v5) + (v8 * (p[9*W + i] * v11))
-        v13 = v1 * v1
-        v14 = 0.5 * (p[i] * v9)
-        y[5*W + i] = 0.0 - ((v3 * v11) + (v4 * (v13 * v14)))
-        v15 = p[i] * v10
-        v16 = x[1*W + i] * x[1*W + i]
-        v17 = v3 * v16
-        y[6*W + i] = (v4 * v15) + ((v13 * (0.5 * v9)) * v17)
-        y[7*W + i] = 0.0 - ((v8 * (p[7*W + i] * v10)) + ((v13 * (v9 * (p[9*W + i] * 0.5))) * (v7 * v16)))
-        y[8*W + i] = (v4 * (v13 * (2.0 * v9))) + ((v3 * v15) + (v17 * (v14 * (v0 * v13))))
+        v0 = t[1*W + i] * t[1*W + i]
+        v1 = p[i] * v0
+        v2 = x[i] * t[2*W + i]
+        v3 = x[1*W + i] * v2
+        y[i] = 0.0 - (v1 * v3)
+        v4 = p[7*W + i] * v0
+        v5 = p[i] * x[i]
+        v6 = t[2*W + i] * (v5 - p[2*W + i])
+        v7 = x[1*W + i] * v6
+        y[1*W + i] = v4 * v7
+        v8 = p[i] * p[i]
+        v9 = t[1*W + i] * v0
+        v10 = v8 * v9
+        y[2*W + i] = 0.0 - ((v2 * v1) + (v3 * v10))
+        v11 = ((0.5 * (p[9*W + i] * p[9*W + i])) * (v0 * v8)) * (x[1*W + i] * (t[2*W + i] * (v5 - (p[2*W + i] * 2.0))))
+        y[3*W + i] = 0.0 - v11
+        y[4*W + i] = (v6 * v4) + (v7 * (p[9*W + i] * v10))
+        v12 = v0 * v0
+        v13 = 0.5 * (p[i] * v8)
+        y[5*W + i] = 0.0 - ((v2 * v10) + (v3 * (v12 * v13)))
+        v14 = p[i] * v9
+        v15 = x[1*W + i] * x[1*W + i]
+        v16 = v2 * v15
+        y[6*W + i] = (v3 * v14) + ((v12 * (0.5 * v8)) * v16)
+        y[7*W + i] = 0.0 - ((v7 * (p[7*W + i] * v9)) + ((v12 * (v8 * (p[9*W + i] * 0.5))) * (v6 * v15)))
+        y[8*W + i] = (v3 * (v12 * (2.0 * v8))) + ((v2 * v14) + (v16 * (v13 * (t[1*W + i] * v12))))
         y[9*W + i] = 0.0
         y[10*W + i] = 0.0
         y[11*W + i] = 0.0
@@ -503,10 +289,11 @@ cdef inline void _mixed1 "bf_mixed1"(bf_in x, bf_in p, bf_out y, bf_out t, const
 cdef inline void _mixed2 "bf_mixed2"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
     cdef double v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11, v12, v13, v14, v15
-    cdef double v16, v17, v18, v19, v20
+    cdef double v16, v17, v18, v19
     for i in range(W):
         t[i] = (x[1*W + i] * p[6*W + i]) - (x[i] * p[7*W + i])
     m.exp(t + 1*W, t + 0*W, W)
+    m.reciprocal(t + 2*W, p + 1*W, W)
     for i in range(W):
         v0 = p[9*W + i] * p[9*W + i]
         v1 = p[i] * v0
@@ -522,22 +309,21 @@ cdef inline void _mixed2 "bf_mixed2"(bf_in x, bf_in p, bf_out y, bf_out t, const
         v10 = v9 * v5
         y[1*W + i] = ((p[9*W + i] * t[1*W + i]) + (v6 * v0)) - (v8 * v10)
         v11 = p[i] * p[i]
-        v12 = 1.0 / p[1*W + i]
-        y[2*W + i] = v3 * (v11 * (v12 * v0))
-        v13 = 0.5 * v11
-        v14 = v0 * v0
-        v15 = v13 * v14
-        v16 = v4 - (p[2*W + i] * 2.0)
-        y[3*W + i] = ((v15 * (v9 * v16)) - (t[1*W + i] * v1)) - ((t[1*W + i] * v16) * v8)
-        v17 = v7 * (v12 * v11)
-        y[4*W + i] = ((t[1*W + i] * (p[6*W + i] * p[9*W + i])) + (v6 * (p[6*W + i] * v0))) - (v10 * v17)
-        v18 = p[i] * v11
-        y[5*W + i] = v3 * ((0.5 * v0) * ((v12 * v12) * v18))
-        v19 = t[1*W + i] * (x[i] * v2)
-        y[6*W + i] = (v15 * v19) - (v3 * v8)
-        v20 = ((((v9 * v8) + (v10 * (v14 * (p[i] * 2.0)))) - (t[1*W + i] * v0)) - (v6 * v7)) - ((v13 * (p[9*W + i] * v14)) * (v6 * v2))
-        y[7*W + i] = v20
-        y[8*W + i] = (v19 * (v14 * ((v12 * 0.5) * v18))) - (v3 * v17)
+        y[2*W + i] = v3 * (v11 * (t[2*W + i] * v0))
+        v12 = 0.5 * v11
+        v13 = v0 * v0
+        v14 = v12 * v13
+        v15 = v4 - (p[2*W + i] * 2.0)
+        y[3*W + i] = ((v14 * (v9 * v15)) - (t[1*W + i] * v1)) - ((t[1*W + i] * v15) * v8)
+        v16 = v7 * (t[2*W + i] * v11)
+        y[4*W + i] = ((t[1*W + i] * (p[6*W + i] * p[9*W + i])) + (v6 * (p[6*W + i] * v0))) - (v10 * v16)
+        v17 = p[i] * v11
+        y[5*W + i] = v3 * ((0.5 * v0) * ((t[2*W + i] * t[2*W + i]) * v17))
+        v18 = t[1*W + i] * (x[i] * v2)
+        y[6*W + i] = (v14 * v18) - (v3 * v8)
+        v19 = ((((v9 * v8) + (v10 * (v13 * (p[i] * 2.0)))) - (t[1*W + i] * v0)) - (v6 * v7)) - ((v12 * (p[9*W + i] * v13)) * (v6 * v2))
+        y[7*W + i] = v19
+        y[8*W + i] = (v18 * (v13 * ((t[2*W + i] * 0.5) * v17))) - (v3 * v16)
         y[9*W + i] = 0.0
         y[10*W + i] = 0.0
         y[11*W + i] = 0.0
@@ -576,7 +362,10 @@ cdef inline void _mixed3 "bf_mixed3"(bf_in x, bf_in p, bf_out y, bf_out t, const
 # mixed terms with p[4]: 18 results, 9 operations
 cdef inline void _mixed4 "bf_mixed4"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1
+    cdef double v0
+    for i in range(W):
+        t[i] = p[5*W + i] + x[i]
+    m.reciprocal(t + 1*W, t + 0*W, W)
     for i in range(W):
         y[i] = 0.0
         y[1*W + i] = 0.0
@@ -593,17 +382,19 @@ cdef inline void _mixed4 "bf_mixed4"(bf_in x, bf_in p, bf_out y, bf_out t, const
         y[15*W + i] = 0.0
         y[16*W + i] = 0.0
         y[17*W + i] = 0.0
-        v0 = 1.0 / (p[5*W + i] + x[i])
-        y[9*W + i] = 0.0 - (x[i] * v0)
-        v1 = v0 * v0
-        y[10*W + i] = 0.0 - (p[5*W + i] * v1)
-        y[12*W + i] = p[5*W + i] * (v0 * v1)
+        y[9*W + i] = 0.0 - (x[i] * t[1*W + i])
+        v0 = t[1*W + i] * t[1*W + i]
+        y[10*W + i] = 0.0 - (p[5*W + i] * v0)
+        y[12*W + i] = p[5*W + i] * (t[1*W + i] * v0)
 
 
 # mixed terms with p[5]: 18 results, 21 operations
 cdef inline void _mixed5 "bf_mixed5"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
-    cdef double v0, v1, v2, v3
+    cdef double v0, v1, v2
+    for i in range(W):
+        t[i] = p[5*W + i] + x[i]
+    m.reciprocal(t + 1*W, t + 0*W, W)
     for i in range(W):
         y[i] = 0.0
         y[1*W + i] = 0.0
@@ -618,33 +409,29 @@ cdef inline void _mixed5 "bf_mixed5"(bf_in x, bf_in p, bf_out y, bf_out t, const
         y[13*W + i] = 0.0
         y[14*W + i] = 0.0
         y[17*W + i] = 0.0
-        v0 = 1.0 / (p[5*W + i] + x[i])
-        v1 = v0 * v0
-        y[9*W + i] = p[4*W + i] * (x[i] * v1)
-        v2 = v0 * v1
-        y[10*W + i] = (v2 * (p[10*W + i] * 2.0)) - (p[4*W + i] * v1)
-        v3 = (v1 * v1) * (p[10*W + i] * 3.0)
-        y[12*W + i] = (p[4*W + i] * v2) - v3
-        y[15*W + i] = 0.0 - (p[4*W + i] * (x[i] * v2))
-        y[16*W + i] = (v2 * (p[4*W + i] * 2.0)) - v3
+        v0 = t[1*W + i] * t[1*W + i]
+        y[9*W + i] = p[4*W + i] * (x[i] * v0)
+        v1 = t[1*W + i] * v0
+        y[10*W + i] = (v1 * (p[10*W + i] * 2.0)) - (p[4*W + i] * v0)
+        v2 = (v0 * v0) * (p[10*W + i] * 3.0)
+        y[12*W + i] = (p[4*W + i] * v1) - v2
+        y[15*W + i] = 0.0 - (p[4*W + i] * (x[i] * v1))
+        y[16*W + i] = (v1 * (p[4*W + i] * 2.0)) - v2
 
 
 _fingerprint = "5651d4fd4e7217fa74698ebb196b5b77"
-_evaluator = _Evaluator(_Description(
-    capsule=PyCapsule_New(&bf_this_model, "bifurcata.model", NULL),
-    start={'x': 15.0, 'y': 0.87},
-    bounds=((0.0, float("inf")), (0.0, float("inf"))),
-    parameters={'r': 2.5, 'a': 29.0379, 'k': 500.0, 'b': 0.5, 'c': 0.7, 'd': 150.0},
-    monomials=((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3)),
-    mixed_monomials=((0, 0, 1), (1, 0, 1), (0, 1, 1), (2, 0, 1), (1, 1, 1), (0, 2, 1), (0, 0, 2), (1, 0, 2),
+_evaluator = _Evaluator(_Description.read(PyCapsule_New(&bf_this_model, "bifurcata.model", NULL), r"""
+{'start': {'x': 15.0, 'y': 0.87},
+ 'bounds': ((0.0, 1e999), (0.0, 1e999)),
+ 'parameters': {'r': 2.5, 'a': 29.0379, 'k': 500.0, 'b': 0.5, 'c': 0.7, 'd': 150.0},
+ 'monomials': ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3)),
+ 'mixed_monomials': ((0, 0, 1), (1, 0, 1), (0, 1, 1), (2, 0, 1), (1, 1, 1), (0, 2, 1), (0, 0, 2), (1, 0, 2),
                      (0, 1, 2)),
-    cases=(0, 0, 0),
-    complete=True,
-    neimark_sacker=('T11', 'T21', 'T22', 're lambda', 'im lambda', 're xi20', 'im xi20', 're xi11', 'im xi11',
-                    're xi02', 'im xi02', 're xi21', 'im xi21', 'L', 'crossing_speed', 'non_resonance'),
-    flip=('S11', 'mu2', 'l1', 'l2', 'l3', 'd1', 'd2', 'd3', 'd4', 'd5', 'k1', 'k2'),
-    papers={},
-))
+ 'zero_coefficients': (14, 15, 17, 18, 19),
+ 'cases': (0, 0, 0),
+ 'complete': True,
+ 'papers': {}}
+"""))
 variables, parameters, start = _evaluator.defaults()
 step = _evaluator.step
 jacobian = _evaluator.jacobian

@@ -15,11 +15,11 @@ Source: Ricker (1954), as in Ma, Din, Rafaqat, Javaid and Feng (2020), Section 1
 r and k here
 """
 
-from cpython.pycapsule cimport PyCapsule_New
-from libc cimport math as c_math
-
 from bifurcata._runtime.engine import Description as _Description
 from bifurcata._runtime.evaluator import Evaluator as _Evaluator
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc cimport math as c_math
 
 cdef extern from "kernel.h" nogil:
     """
@@ -28,8 +28,6 @@ cdef extern from "kernel.h" nogil:
     BF_HOT(bf_linearize)
     BF_WARM(bf_taylor)
     BF_COLD(bf_candidates)
-    BF_COLD(bf_neimark_sacker)
-    BF_COLD(bf_flip)
     BF_COLD(bf_mixed0)
     BF_COLD(bf_mixed1)
     static const bf_kernel bf_kernels[] = {
@@ -38,8 +36,6 @@ cdef extern from "kernel.h" nogil:
         {bf_linearize_clones, 2},
         {bf_taylor_clones, 4},
         {bf_candidates_clones, 3},
-        {bf_neimark_sacker_clones, 0},
-        {bf_flip_clones, 7},
         {bf_mixed0_clones, 5},
         {bf_mixed1_clones, 5},
     };
@@ -51,6 +47,7 @@ cdef extern from "kernel.h" nogil:
         void (*exp)(bf_out, bf_in, int) noexcept nogil
         void (*exp_expm1)(bf_out, bf_out, bf_in, int) noexcept nogil
         void (*log)(bf_out, bf_in, int) noexcept nogil
+        void (*reciprocal)(bf_out, bf_in, int) noexcept nogil
         void (*pow)(bf_out, bf_in, bf_in, bf_in, int) noexcept nogil
     ctypedef struct bf_model:
         pass
@@ -66,8 +63,9 @@ cdef extern from "kernel.h" nogil:
 # what depends on parameters alone: 1 results, 1 operations
 cdef inline void _prepare "bf_prepare"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
     cdef int i
+    m.reciprocal(t + 0*W, p + 1*W, W)
     for i in range(W):
-        y[i] = 1.0 / p[1*W + i]
+        y[i] = t[i]
 
 
 # the map: 1 results, 5 operations
@@ -115,30 +113,6 @@ cdef inline void _candidates "bf_candidates"(bf_in x, bf_in p, bf_out y, bf_out 
         y[i] = 0.0
         y[1*W + i] = p[1*W + i]
         y[2*W + i] = p[i]
-
-
-# a normal form, from Taylor coefficients: 0 results, 0 operations
-cdef inline void _neimark_sacker "bf_neimark_sacker"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
-    cdef int i
-
-
-# a normal form, from Taylor coefficients: 7 results, 26 operations
-cdef inline void _flip "bf_flip"(bf_in x, bf_in p, bf_out y, bf_out t, const bf_math *m, int W) noexcept nogil:
-    cdef int i
-    cdef double v0, v1, v2, v3, v4
-    for i in range(W):
-        v0 = 1.0 / (1.0 - x[1*W + i])
-        v1 = x[4*W + i] * v0
-        v2 = x[5*W + i] + (2.0 * (x[2*W + i] * v1))
-        y[1*W + i] = v2
-        y[5*W + i] = v2
-        y[2*W + i] = x[6*W + i] + (3.0 * (x[3*W + i] * v1))
-        v3 = v1 * v1
-        v4 = x[8*W + i] + (2.0 * (x[2*W + i] * (v0 * ((x[5*W + i] * v1) + (x[7*W + i] + (x[2*W + i] * v3))))))
-        y[3*W + i] = (3.0 * (x[3*W + i] * v3)) + ((2.0 * (x[6*W + i] * v1)) + v4)
-        y[6*W + i] = x[3*W + i] + (x[2*W + i] * x[2*W + i])
-        y[i] = x[2*W + i]
-        y[4*W + i] = x[3*W + i]
 
 
 # mixed terms with p[0]: 5 results, 36 operations
@@ -198,19 +172,17 @@ cdef inline void _mixed1 "bf_mixed1"(bf_in x, bf_in p, bf_out y, bf_out t, const
 
 
 _fingerprint = "d550fb12b4ccfcb0cfbd617fec19a13d"
-_evaluator = _Evaluator(_Description(
-    capsule=PyCapsule_New(&bf_this_model, "bifurcata.model", NULL),
-    start={'H': 0.9},
-    bounds=((0.0, float("inf")),),
-    parameters={'r': 1.5, 'k': 1.0},
-    monomials=((0,), (1,), (2,), (3,)),
-    mixed_monomials=((0, 1), (1, 1), (2, 1), (0, 2), (1, 2)),
-    cases=(0, 0),
-    complete=True,
-    neimark_sacker=(),
-    flip=('d1', 'd2', 'd3', 'd4', 'd5', 'k1', 'k2'),
-    papers={},
-))
+_evaluator = _Evaluator(_Description.read(PyCapsule_New(&bf_this_model, "bifurcata.model", NULL), r"""
+{'start': {'H': 0.9},
+ 'bounds': ((0.0, 1e999),),
+ 'parameters': {'r': 1.5, 'k': 1.0},
+ 'monomials': ((0,), (1,), (2,), (3,)),
+ 'mixed_monomials': ((0, 1), (1, 1), (2, 1), (0, 2), (1, 2)),
+ 'zero_coefficients': (),
+ 'cases': (0, 0),
+ 'complete': True,
+ 'papers': {}}
+"""))
 variables, parameters, start = _evaluator.defaults()
 step = _evaluator.step
 jacobian = _evaluator.jacobian

@@ -69,7 +69,7 @@ def generator_digest() -> str:
     from bifurcata import derive
 
     derivation, here = Path(derive.__file__).parent, Path(__file__).parent
-    files = [*derivation.glob("*.py"), *here.glob("*.py"), *derivation.parent.glob("templates/module.*")]
+    files = [*derivation.glob("*.py"), *here.glob("*.py"), *derivation.parent.glob("templates/*.pyx.j2")]
     files += [compiler.HEADERS / "kernel.h", compiler.HEADERS.parent / "engine.py"]
     return _digest(b"".join(path.read_bytes() for path in sorted(files)))
 
@@ -111,17 +111,19 @@ def _build(definition: Definition, entry: Path) -> ModuleType:
 
 def _compile(definition: Definition, entry: Path) -> Path:
     """With the lock held, whatever the entry has is damaged or was left by a kill."""
-    from bifurcata._codegen.source import sources
 
-    with _deriving:
-        text = sources(definition)[".pyx"]
+    def text() -> str:
+        with _deriving:
+            from bifurcata._codegen.source import sources
+
+            return sources(definition)[".pyx"]
+
     if entry.is_file():
         entry.unlink()
     shutil.rmtree(entry, ignore_errors=True)
     entry.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=entry, ignore_cleanup_errors=True) as scratch:
         source = Path(scratch, f"{entry.name}.pyx")
-        source.write_text(text, encoding="utf-8")
-        built = compiler.compile_module(source)
+        built = compiler.compile_module(source, text)
         source.replace(entry / source.name)
         return built.replace(entry / (_digest(built.read_bytes()) + compiler.SUFFIX))

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Callable
 from pathlib import Path
 
 from bifurcata._codegen import flags
@@ -17,20 +18,22 @@ _ADVICE = {
     "darwin": "run `xcode-select --install`",
     "win32": "install the Microsoft C++ Build Tools",
 }.get(sys.platform, "install gcc or clang (`apt install gcc python3-dev`, `dnf install gcc python3-devel`)")
-#: setuptools knows each platform's compiler and linker. It runs in a process of its own, as it is not thread-safe.
+#: setuptools knows each platform's compiler and linker. It is not thread-safe, so it gets a process of its own.
 _SCRIPT = """
-import sys
-from Cython.Compiler.Main import compile
+import gc, os, sys
+gc.disable()
+from Cython.Compiler import Main, ModuleNode, Optimize
 from setuptools import Distribution, Extension
 
 name, headers, libraries, *flags = sys.argv[1:]
-if compile(name + ".pyx").num_errors:
-    sys.exit(1)
 module = Extension(name, [name + ".c"], [headers], libraries=libraries.split(), extra_compile_args=flags)
 command = Distribution({"ext_modules": [module]}).get_command_obj("build_ext")
 command.build_lib = command.build_temp = "."
 command.ensure_finalized()
+if not sys.stdin.readline() or Main.compile(name + ".pyx").num_errors:
+    sys.exit(1)
 command.run()
+os._exit(0)
 """
 
 
@@ -51,24 +54,30 @@ def require_compiler() -> None:
         )
 
 
-def compile_module(source: Path) -> Path:
-    """Compile beside the source, and return the module's file."""
+def compile_module(source: Path, text: Callable[[], str]) -> Path:
+    """Write and compile `source`, and return the module's file. The tools load while `text` is derived."""
     arguments = [source.stem, str(HEADERS), " ".join(flags.LIBRARIES), *flags.COMPILE]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, filter(None, sys.path)))}
-    done = subprocess.run(
+    with subprocess.Popen(
         [sys.executable, "-c", _SCRIPT, *arguments],
         cwd=source.parent,
         env=environment,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
         text=True,
         errors="replace",
-    )
-    if done.returncode == 0:
+    ) as tools:
+        try:
+            source.write_text(text(), encoding="utf-8")
+            messages = tools.communicate("go\n")[1]
+        finally:
+            tools.kill()
+    if tools.returncode == 0:
         return source.with_name(source.stem + SUFFIX)
-    if "Python.h" in done.stderr:
+    if "Python.h" in messages:
         raise CompileError("a new model needs Python's headers: install python3-dev or python3-devel")
-    lines = done.stderr.strip().splitlines() or [f"status {done.returncode}"]
+    lines = messages.strip().splitlines() or [f"status {tools.returncode}"]
     cause = next((line for line in lines if "error" in line.lower() and not line.startswith(" ")), lines[-1])
     raise CompileError(
         f"the C compiler '{_command()}' failed ({cause[:300]}); if it is broken, {_ADVICE}, or set CC"

@@ -2,23 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import sympy
 
-from bifurcata._codegen import complex_parts
 from bifurcata._codegen.graph import PARAMETERS, STATE, Graph
 from bifurcata._codegen.lowering import Lowering
 from bifurcata._codegen.schedule import Body, print_body
-from bifurcata.derive.chain import Chain, generic_steps
+from bifurcata.derive.chain import Chain
 from bifurcata.derive.fixed_points import Case
-from bifurcata.derive.steps import Derived, coefficient, monomials
-from bifurcata.derive.taylor import mixed_powers, state_powers
+from bifurcata.derive.steps import monomials
 
-_COMPLEX = [f"{part} {name}" for name in ("lambda", "xi20", "xi11", "xi02", "xi21") for part in ("re", "im")]
-_NEIMARK_SACKER = ("T11", "T21", "T22", *_COMPLEX, "L", "crossing_speed", "non_resonance")
-_FLIP = ("d1", "d2", "d3", "d4", "d5", "k1", "k2")
-_PLANAR_FLIP = ("S11", "mu2", "l1", "l2", "l3", *_FLIP)
 #: Past this many operations, the vector clones of the Taylor kernel cost more compiling than they are worth.
 _MOST_FOR_CLONES = 4000
 
@@ -31,14 +24,6 @@ class Kernel:
     clones: str
     outputs: int
     body: Body
-
-
-def result_names(n: int) -> dict[str, tuple[str, ...]]:
-    """What the normal forms' kernels give, for n variables."""
-    return {
-        "neimark_sacker": _NEIMARK_SACKER if n == 2 else (),
-        "flip": {1: _FLIP, 2: _PLANAR_FLIP}.get(n, ()),
-    }
 
 
 def solved_cases(chain: Chain) -> list[Case]:
@@ -80,8 +65,6 @@ def kernels(chain: Chain) -> list[Kernel]:
             "BF_COLD",
             candidates + [lower(guard) for guard in chain.fixed_points.guards],
         ),
-        _normal_form("neimark_sacker", n),
-        _normal_form("flip", n),
         *(
             kernel(
                 f"mixed{j}",
@@ -105,19 +88,3 @@ def _candidate(chain: Chain, case: Case, graph: Graph, inputs: dict[sympy.Symbol
     values = dict(case.values)
     lower = Lowering(graph, {symbol: node for symbol, node in inputs.items() if symbol not in values}, values)
     return [lower(expression) for expression in (*chain.system.state, *case.polynomial)]
-
-
-@cache
-def _normal_form(name: str, n: int) -> Kernel:
-    """Its input is the Taylor kernel's output, followed by a mixed kernel's."""
-    graph, results = Graph(), result_names(n)[name]
-    terms = [
-        coefficient(i, p) for powers in (state_powers(n), mixed_powers(n)) for i in range(n) for p in powers
-    ]
-    stages = generic_steps(n) if results else {}
-    steps = complex_parts.split(
-        step for stage in ("stability", "drift", name) for step in stages.get(stage, ())
-    )
-    lower = Lowering(graph, {term: graph.input("x", row) for row, term in enumerate(terms)}, dict(steps))
-    body = print_body(graph, [lower(Derived(result)) for result in results], {})
-    return Kernel(name, "a normal form, from Taylor coefficients", "BF_COLD", len(results), body)

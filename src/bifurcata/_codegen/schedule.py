@@ -17,7 +17,6 @@ _INLINE = {
     "subtract": "({} - {})",
     "multiply": "({} * {})",
     "negative": "(0.0 - {})",
-    "reciprocal": "(1.0 / {})",
     "sqrt": "c_math.sqrt({})",
     "abs": "c_math.fabs({})",
     "larger": "bf_larger({}, {})",
@@ -122,7 +121,7 @@ class _Printer:
             rows = ", ".join(
                 "{} + {}*W".format(*row) for row in (*targets, *map(self.rows.__getitem__, arguments))
             )
-            is_ours = operation in ("exp", "exp_expm1", "log", "pow")
+            is_ours = operation in ("exp", "exp_expm1", "log", "reciprocal", "pow")
             calls.append(
                 f"m.{operation}({rows}, W)" if is_ours else f"bf_each(c_math.{operation}, {rows}, W)"
             )

@@ -1,10 +1,9 @@
 """A model's Cython module and its stub, as text."""
 
-import math
 import pprint
 import textwrap
 
-from bifurcata._codegen.kernels import kernels, result_names, solved_cases
+from bifurcata._codegen.kernels import kernels, solved_cases
 from bifurcata.derive.chain import Chain
 from bifurcata.derive.definition import Definition, Quantity
 from bifurcata.derive.paper_names import paper_names
@@ -13,6 +12,7 @@ from bifurcata.derive.taylor import mixed_powers, state_powers
 from bifurcata.templates import render
 
 _FUNCTIONS = ["step", "jacobian", "taylor", "fixed_point", "orbit", "lyapunov", "lyapunov_spectrum"]
+_FORMS = [("neimark_sacker", "NeimarkSackerForm", (2,)), ("flip", "FlipForm", (1, 2))]
 
 
 def sources(definition: Definition, runtime: str = "bifurcata._runtime") -> dict[str, str]:
@@ -25,38 +25,37 @@ def sources(definition: Definition, runtime: str = "bifurcata._runtime") -> dict
         "parameters": {q.name: q.value for q in definition.parameters},
         "monomials": tuple(state_powers(n)),
         "mixed_monomials": tuple(mixed_powers(n)),
+        "zero_coefficients": tuple(k for k, (_, e) in enumerate(chain.taylor.state_steps()) if e == 0),
         "cases": tuple(len(case.polynomial) for case in solved_cases(chain)),
         "complete": chain.fixed_points.complete,
-        **result_names(n),
         "papers": {
             paper: {name: (coefficient(t.equation, t.powers).name, t.parameter) for name, t in terms.items()}
             for paper, terms in paper_names(definition).items()
         },
     }
+    forms = {name: result for name, result, dimensions in _FORMS if n in dimensions}
     context = {
         "runtime": runtime,
         "docstring": _docstring(definition),
         "fingerprint": definition.fingerprint,
         "dimension": n,
         "parameters": len(definition.parameters),
-        "scratch": max(kernel.body.scratch for kernel in printed),
         "kernels": printed,
-        "description": {key: _literal(value, len(key) + 5) for key, value in description.items()},
-        "functions": _FUNCTIONS + [name for name, results in result_names(n).items() if results],
-        "forms": [(name, f"{name.title().replace('_', '')}Form") for name, r in result_names(n).items() if r],
+        "description": literal(description),
+        "functions": _FUNCTIONS + list(forms),
+        "forms": forms,
     }
     return {suffix: render(f"module{suffix}.j2", **context) for suffix in (".pyx", ".pyi")}
 
 
+def literal(value: object) -> str:
+    """A value as `ast.literal_eval` reads it."""
+    return pprint.pformat(value, width=110, compact=True, sort_dicts=False)
+
+
 class _Float(float):
     def __repr__(self) -> str:
-        return super().__repr__() if math.isfinite(self) else f'float("{super().__repr__()}")'
-
-
-def _literal(value: object, indent: int) -> str:
-    return pprint.pformat(value, width=110 - indent, compact=True, sort_dicts=False).replace(
-        "\n", "\n" + " " * indent
-    )
+        return super().__repr__().replace("inf", "1e999")
 
 
 def _docstring(definition: Definition) -> str:

@@ -22,6 +22,7 @@ class Job:
     def __init__(
         self,
         kernels: Kernels,
+        forms: object,
         driver: int,
         single: bool,
         shape: tuple[int, ...],

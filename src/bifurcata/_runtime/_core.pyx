@@ -3,6 +3,7 @@
 
 cimport numpy as np
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from cpython.object cimport PyObject
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int64_t
@@ -27,11 +28,12 @@ cdef extern from "job.h" nogil:
         int varies
     ctypedef struct bf_job:
         const bf_model *model
+        const bf_model *forms
         const bf_math *math
         int axes
         ptrdiff_t shape[BF_MAX_AXES]
         bf_column *columns
-        void *outputs[4]
+        void *outputs[5]
         int64_t options[4]
         double lower[BF_MAX_DIMENSION]
         double upper[BF_MAX_DIMENSION]
@@ -40,6 +42,18 @@ cdef extern from "job.h" nogil:
     int bf_supports(int)
     const bf_math *bf_math_of(int)
     const bf_driver *bf_drivers_of(int)
+
+cdef extern from *:
+    """
+    /* Whether nobody else holds this array, and its last holder left it as it was made. */
+    static inline int is_dropped(PyObject *object, npy_intp n) {
+        PyArrayObject *array = (PyArrayObject *)object;
+        return object != Py_None && Py_REFCNT(object) == 1 && !((PyArrayObject_fields *)array)->weakreflist &&
+               PyArray_NDIM(array) == 1 && PyArray_DIM(array, 0) == n && PyArray_TYPE(array) == NPY_DOUBLE &&
+               PyArray_ISCARRAY(array) && PyArray_CHKFLAGS(array, NPY_ARRAY_OWNDATA);
+    }
+    """
+    bint is_dropped(PyObject *, np.npy_intp)
 
 LANES = BF_LANES
 cdef int chosen = 0
@@ -83,6 +97,7 @@ cdef class Kernels:
     cdef double lower[BF_MAX_DIMENSION]
     cdef double upper[BF_MAX_DIMENSION]
     cdef int prepared_for
+    cdef np.ndarray last, before_last
 
     def __init__(self, capsule, dict values, bounds):
         self.model = <const bf_model *>PyCapsule_GetPointer(capsule, "bifurcata.model")
@@ -110,10 +125,16 @@ cdef class Kernels:
         cdef double *p = self.prepare(parameters) if self.read_state(state, x) else NULL
         if not p:
             return self._step_batch(state, parameters)
-        cdef np.npy_intp n = self.model.dimension
-        cdef np.ndarray result = np.PyArray_SimpleNew(1, &n, np.NPY_DOUBLE)
-        self.call(BF_STEP, x, p, <double *>np.PyArray_DATA(result))
-        return result
+        cdef double y[BF_MAX_DIMENSION]
+        self.call(BF_STEP, x, p, y)
+        cdef np.npy_intp k, n = self.model.dimension
+        # Making an array takes as long as the step. Two are kept, since `x = step(x)` still holds the last.
+        self.last, self.before_last = self.before_last, self.last
+        if not is_dropped(<PyObject *>self.last, n):
+            self.last = np.PyArray_SimpleNew(1, &n, np.NPY_DOUBLE)
+        for k in range(n):
+            (<double *>np.PyArray_DATA(self.last))[k] = y[k]
+        return self.last
 
     cdef inline void call(self, int kernel, const double *x, const double *p, double *y) noexcept:
         self.model.kernels[kernel].clones[BF_SINGLE](x, p, y, self.scratch, bf_math_of(chosen))
@@ -167,7 +188,7 @@ cdef class Job:
     cdef object alive
 
     def __cinit__(
-        self, Kernels kernels, int driver, bint single, tuple shape, np.ndarray state, dict arrays, outputs, options
+        self, Kernels kernels, forms, int driver, bint single, tuple shape, np.ndarray state, dict arrays, outputs, options
     ):
         cdef int k, n = kernels.model.dimension, last = np.PyArray_NDIM(state) - 1
         cdef np.ndarray array
@@ -175,6 +196,8 @@ cdef class Job:
         self.count = n + kernels.model.parameters
         self.driver = bf_drivers_of(BF_SINGLE if single else chosen)[driver]
         self.job.model, self.job.math = kernels.model, bf_math_of(chosen)
+        if forms is not None:
+            self.job.forms = <const bf_model *>PyCapsule_GetPointer(forms, "bifurcata.model")
         self.job.columns = <bf_column *>allocate(self.count * sizeof(bf_column))
         for k in range(n):
             self.job.lower[k], self.job.upper[k] = kernels.lower[k], kernels.upper[k]

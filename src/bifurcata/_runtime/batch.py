@@ -10,12 +10,12 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
 from .inputs import Points, whole_number
-from .machine import get_threads, require_memory
+from .machine import get_threads
+from .memory import allocate, require_memory
 
 __all__ = ["Driver", "Kernel", "Progress", "allocate", "require_memory", "run", "whole_number"]
 
@@ -34,14 +34,7 @@ class Driver(IntEnum):
 class Kernel(IntEnum):
     """As in c/kernel.h."""
 
-    PREPARE, STEP, LINEARIZE, TAYLOR, CANDIDATES, NEIMARK_SACKER, FLIP, MIXED = range(8)
-
-
-def allocate(shape: tuple[int, ...], *layouts: tuple[tuple[int, ...], type]) -> list[NDArray[Any]]:
-    """Outputs for a batch, each with its own last axes and type; refused at once if they cannot fit."""
-    each = sum(math.prod(axes) * np.dtype(kind).itemsize for axes, kind in layouts)
-    require_memory(math.prod(shape) * each)
-    return [np.empty(shape + axes, kind) for axes, kind in layouts]
+    PREPARE, STEP, LINEARIZE, TAYLOR, CANDIDATES, MIXED = range(6)
 
 
 def run(
@@ -52,12 +45,13 @@ def run(
     options: Sequence[int],
     cost: int,
     progress: Progress = None,
+    forms: object = None,
 ) -> None:
-    """Fill `outputs`. `cost` is a rough count of the steps that one point takes."""
+    """Fill `outputs`. `cost` is a rough count of the steps that one point takes; for `forms`, see c/job.h."""
     count = math.prod(points.shape)
-    single = count <= 2 and (driver != Driver.EVALUATE or options[0] <= Kernel.LINEARIZE)
+    single = count <= 2 and not forms and (driver != Driver.EVALUATE or options[0] <= Kernel.LINEARIZE)
     if count:
-        job = _core.Job(kernels, driver, single, *points, outputs, options)
+        job = _core.Job(kernels, forms, driver, single, *points, outputs, options)
         if count * cost < _WORTH_THREADS:
             job.work(0, count)
         else:

@@ -1,18 +1,19 @@
 """A compiled model's kernels and drivers, as plain operations on batches."""
 
+import ast
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from . import _core
-from .batch import Driver, Kernel, Progress, allocate, run
+from .batch import Driver, Kernel, Progress, allocate, require_memory, run
 from .inputs import Parameters, Points, State, known_name, points, whole_number
 from .results import TYPES, Array, Codes, Complex, FixedPointBatch, Status
 
-#: As in c/newton.h.
+#: As in c/fixed_point.h.
 _UNIT_CIRCLE = 1e-9
 _TILE = 2**16
 
@@ -28,15 +29,19 @@ class Description:
     #: The exponents of the Taylor coefficients, in the state and in the state and one parameter.
     monomials: tuple[tuple[int, ...], ...]
     mixed_monomials: tuple[tuple[int, ...], ...]
+    #: The Taylor kernel's results that are zero everywhere.
+    zero_coefficients: tuple[int, ...]
     #: For each kind of fixed point with a formula: the number of its polynomial's coefficients, or 0.
     cases: tuple[int, ...]
     #: Whether those are all the fixed points, where no guard is zero.
     complete: bool
-    #: The results of the normal forms' kernels.
-    neimark_sacker: tuple[str, ...]
-    flip: tuple[str, ...]
     #: By paper and name: our name for the coefficient, and the parameter if it is a mixed one.
-    papers: Mapping[str, Mapping[str, tuple[str, str | None]]] = field(default_factory=dict)
+    papers: Mapping[str, Mapping[str, tuple[str, str | None]]]
+
+    @classmethod
+    def read(cls, capsule: object, text: str) -> Self:
+        """A module holds its description as one string, which Cython compiles much faster than literals."""
+        return cls(capsule, **ast.literal_eval(text))
 
 
 class Engine(_core.Kernels):
@@ -62,18 +67,32 @@ class Engine(_core.Kernels):
         names = list(self.description.parameters)
         return Kernel.MIXED + names.index(known_name("parameter", parameter, names))
 
-    def evaluate(self, kernel: int, batch: Points, mixed: int = 0) -> Array:
+    def evaluate(self, kernel: int, batch: Points) -> Array:
         """A kernel's results, on the last axis."""
         (result,) = allocate(batch.shape, ((self._width(kernel),), np.float64))
-        run(self, Driver.EVALUATE, batch, [result], (kernel, mixed, 0), 1 + result.shape[-1] // 4)
+        run(self, Driver.EVALUATE, batch, [result], (kernel,), 1 + result.shape[-1] // 4)
         return result
 
-    def evaluate_rows(self, kernel: int, batch: Points, mixed: int = 0) -> Array:
-        """A kernel's results, on the first axis: quicker where there are many."""
-        width = self._width(kernel)
-        (result,) = allocate((width, *batch.shape), ((), np.float64))
-        run(self, Driver.EVALUATE, batch, [result], (kernel, mixed, math.prod(batch.shape)), 1 + width // 4)
-        return result
+    def evaluate_rows(self, kernel: int, batch: Points) -> list[Array]:
+        """A kernel's results, an array each: quicker where there are many. Zeros are not written."""
+        width, count = self._width(kernel), math.prod(batch.shape)
+        zeros = set(self.description.zero_coefficients if kernel == Kernel.TAYLOR else ())
+        wanted = np.array([k for k in range(width) if k not in zeros], np.int64)
+        require_memory(8 * width * count)
+        (result,) = allocate((len(wanted), count), ((), np.float64))
+        run(self, Driver.EVALUATE, batch, [result, wanted], (kernel, 0, count, len(wanted)), 1 + width // 4)
+        computed, blank = iter(result), iter(np.zeros((len(zeros), count)))
+        return [next(blank if k in zeros else computed).reshape(batch.shape)[()] for k in range(width)]
+
+    def normal_form(self, form: str, parameter: str, batch: Points) -> dict[str, Array]:
+        """The results of a kernel in generated/_normal_forms.pyx, at any points."""
+        from ..generated import _normal_forms
+
+        names = _normal_forms.results[form]
+        options = list(_normal_forms.results).index(form), self.mixed_kernel(parameter)
+        (result,) = allocate(batch.shape, ((len(names),), np.float64))
+        run(self, Driver.EVALUATE, batch, [result], options, 100, forms=_normal_forms.capsule)
+        return dict(zip(names, np.moveaxis(result, -1, 0), strict=True))
 
     def _step_batch(self, state: State, parameters: Parameters) -> Array:
         return self.evaluate(Kernel.STEP, self.points(state, parameters))
@@ -118,12 +137,15 @@ class Engine(_core.Kernels):
         per_capita: bool = False,
         iterations: int = 60,
         progress: Progress = None,
+        ranks: Codes | None = None,
     ) -> FixedPointBatch:
+        """The driver of c/fixed_point.h. `ranks` is a flat array for its last output."""
         n, options = self.n, (whole_number("period", period, 1), per_capita, iterations)
         layouts = ((n,), np.float64), ((n,), np.complex128), ((), np.int8), ((), np.int8)
         outputs = allocate(batch.shape, *layouts)
+        wanted = [] if ranks is None else [ranks]
         if n <= 2:
-            run(self, Driver.NEWTON, batch, outputs, options, 30 * period, progress)
+            run(self, Driver.NEWTON, batch, outputs + wanted, options, 30 * period, progress)
             return FixedPointBatch(*outputs)
         count = math.prod(batch.shape)
         state, multipliers, status, types = (a.reshape(count, *a.shape[len(batch.shape) :]) for a in outputs)
@@ -131,7 +153,8 @@ class Engine(_core.Kernels):
             tile = slice(first, min(first + _TILE, count))
             part = batch if count <= _TILE else batch.select(np.arange(tile.start, tile.stop))
             jacobians = np.empty((tile.stop - first, n, n))
-            run(self, Driver.NEWTON, part, [state[tile], jacobians, status[tile]], options, 30 * n * period)
+            parts = [state[tile], jacobians, *(codes[tile] for codes in (status, types, *wanted))]
+            run(self, Driver.NEWTON, part, parts, options, 30 * n * period)
             multipliers[tile], types[tile] = _classify(jacobians, status[tile])
             if progress:
                 progress(tile.stop / count)
@@ -144,7 +167,7 @@ def squeezed(found: FixedPointBatch) -> FixedPointBatch:
 
 
 def _classify(jacobians: Array, status: Codes) -> tuple[Complex, np.ndarray]:
-    """What c/newton.h does for one or two variables."""
+    """What c/fixed_point.h does for one or two variables."""
     good = status == Status.OK.value
     roots = np.full(jacobians.shape[:-1], complex(np.nan, np.nan))
     roots[good] = np.linalg.eigvals(jacobians[good])

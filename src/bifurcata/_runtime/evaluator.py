@@ -80,10 +80,9 @@ class Evaluator(Engine):
         """
         if self.n != 2:
             raise BifurcataError(f"L is defined for two state variables, not {self.n}; use bifurcata.analyze")
-        form = self._normal_form(
-            Kernel.NEIMARK_SACKER, self.description.neimark_sacker, vary, parameters, state
-        )
-        return normal_forms.neimark_sacker(*form, tolerance)
+        point = self.fixed_point(parameters, start=state)
+        values = self.normal_form("neimark_sacker", vary, self.points(point.state, parameters))
+        return normal_forms.neimark_sacker(point, values, tolerance)
 
     def flip(
         self, vary: str, parameters: Parameters = None, *, state: State | None = None, tolerance: float = 1e-3
@@ -97,8 +96,9 @@ class Evaluator(Engine):
             raise BifurcataError(
                 f"k2 is defined for one or two state variables, not {self.n}; use bifurcata.analyze"
             )
-        form = self._normal_form(Kernel.FLIP, self.description.flip, vary, parameters, state)
-        return normal_forms.flip(*form, tolerance)
+        point = self.fixed_point(parameters, start=state)
+        values = self.normal_form(f"flip{self.n}", vary, self.points(point.state, parameters))
+        return normal_forms.flip(point, values, tolerance)
 
     def orbit(
         self,
@@ -174,11 +174,3 @@ class Evaluator(Engine):
         monomials = self.monomials if kernel == Kernel.TAYLOR else self.mixed_monomials
         names = [f"f{i + 1}_{''.join(map(str, powers))}" for i in range(self.n) for powers in monomials]
         return dict(zip(names, self.evaluate_rows(kernel, batch), strict=True))
-
-    def _normal_form(
-        self, kernel: int, names: tuple[str, ...], vary: str, parameters: Parameters, state: State | None
-    ) -> tuple[FixedPointBatch, dict[str, Array]]:
-        mixed = self.mixed_kernel(vary)
-        point = self.fixed_point(parameters, start=state)
-        rows = self.evaluate_rows(kernel, self.points(point.state, parameters), mixed)
-        return point, dict(zip(names, rows, strict=True))

@@ -1,11 +1,12 @@
 """Look harder for an interior fixed point where Newton's method from the model's start found none."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from . import candidates
-from .batch import Progress
+from .batch import Progress, allocate
 from .engine import Engine
 from .inputs import Points
 from .results import Array, FixedPointBatch
@@ -16,12 +17,13 @@ _SCALES = (1, 1e-1, 1e1, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9)
 
 def find(engine: Engine, batch: Points, progress: Progress) -> FixedPointBatch:
     """At each point, the first fixed point found among those with the fewest variables at 0 or a bound."""
-    found = engine.solve(batch)
-    n, count = engine.n, found.status.size
+    n, count = engine.n, math.prod(batch.shape)
+    (ranks,) = allocate((count,), ((), np.int8))
+    found = engine.solve(batch, ranks=ranks)
     state, multipliers = found.state.reshape(count, n), found.multipliers.reshape(count, n)
     flat = FixedPointBatch(state, multipliers, found.status.reshape(count), found.type_code.reshape(count))
     for first in range(0, count, _TILE):
-        pending = first + np.flatnonzero(_rank(engine, state[first : first + _TILE]) < n)
+        pending = first + np.flatnonzero(ranks[first : first + _TILE] < n)
         if pending.size:
             _improve(engine, batch, flat, pending)
         if progress:

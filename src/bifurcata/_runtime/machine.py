@@ -1,15 +1,13 @@
-"""The machine's means: threads, instruction sets and memory."""
+"""The machine's means: threads and instruction sets."""
 
 import os
-from contextlib import suppress
 
-from .._errors import BifurcataError, TooLargeError, unknown
+from .._errors import BifurcataError, unknown
 from . import _core
 from .inputs import whole_number
 
 #: In the order of the clones in c/kernel.h.
 _INSTRUCTION_SETS = ("portable", "avx2", "avx512")
-_MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _threads: int | None = None
 
 
@@ -44,31 +42,6 @@ def use_instruction_set(name: str | None = None) -> None:
     if name not in instruction_sets():
         raise BifurcataError(f"BIFURCATA_SIMD: {name} cannot run here; use {' or '.join(instruction_sets())}")
     _core.choose(_INSTRUCTION_SETS.index(name))
-
-
-def require_memory(size: float, what: str = "the result") -> None:
-    """Refuse a size in bytes that cannot fit in memory."""
-    if size > 2**26 and size > (limit := _memory()):
-        raise TooLargeError(f"{what} would take {_in_units(size)}, and memory holds {_in_units(limit)}")
-
-
-def _memory() -> float:
-    limits = [2.0**46]
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for path in _MEMORY_LIMITS:
-        with suppress(ValueError, OSError), open(path) as file:
-            limits.append(int(file.read()))
-    with suppress(ImportError):
-        import resource
-
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    return min(limit for limit in limits if limit > 0)
-
-
-def _in_units(size: float) -> str:
-    unit, scale = next((u, s) for u, s in (("TB", 1e12), ("GB", 1e9), ("MB", 1)) if size >= s)
-    return f"{size / max(scale, 1e6):,.1f} {unit}"
 
 
 use_instruction_set()

@@ -36,6 +36,13 @@ BF_INLINE double larger(double a, double b) { return a > b ? a : b; }
 BF_INLINE uint64_t exponent_bits(double size) { return to_bits(smaller(size, 0x1p1022)) & 0x7ff0000000000000; }
 BF_INLINE double undoing(uint64_t exponent) { return from_bits(0x7fe0000000000000 - exponent); }
 
+/* Fetch memory while the arithmetic goes on. An address past an array's end does no harm. */
+BF_INLINE void will_need(const double *values, int count) {
+#if defined(__GNUC__)
+    for (int k = 0; W > 1 && k < count; k += 8) __builtin_prefetch(values + k, 0, 2);
+#endif
+}
+
 BF_INLINE void call(const Block *b, int kernel, const double *x, double *y) {
     b->job->model->kernels[kernel].clones[CLONE](x, b->p, y, b->t, b->job->math);
 }
@@ -82,10 +89,11 @@ static void read_column(const Block *b, const bf_column *column, double *row, in
     if (stride == sizeof(double) && count == W) {
         LANES row[i] = values[i];
     } else if (stride == 2 * sizeof(double) && count == W) {
+        will_need(values + 4 * W, 2 * W);
         LANES row[i] = values[2 * i];
-    } else if (stride == 0) {
+    } else if (stride == 0 && count == W) {
         double value = *values;
-        EACH(i, count) row[i] = value;
+        LANES row[i] = value;
     } else {
         EACH(i, count) row[i] = *(const double *)(source + i * stride);
     }
@@ -128,14 +136,17 @@ static void write_rows(const Block *b, int output, const double *rows, int count
     } else if (b->count == W && count == width && width == 4) {
         LANES { EACH(k, 4) target[4 * i + k] = AT(rows, k); }
     } else {
-        EACH(i, b->count) EACH(k, count) target[i * width + k] = AT(rows, k);
+        int lanes = b->count;
+        EACH(i, lanes) EACH(k, count) target[i * width + k] = AT(rows, k);
     }
 }
 
 static void write_codes(const Block *b, int output, const double *row) {
     int8_t *target = (int8_t *)b->job->outputs[output] + b->first;
-    int count = b->count;
-    EACH(i, count) target[i] = (int8_t)(int)row[i];
+    int8_t codes[W];
+    LANES codes[i] = (int8_t)(int)row[i];
+    if (b->count >= W) memcpy(target, codes, W);
+    else if (W > 1) memcpy(target, codes, b->count);
 }
 
 /* Set a row to BF_UNDEFINED where the start is not finite or a parameter is NaN, else to `otherwise`. */

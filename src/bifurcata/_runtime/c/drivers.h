@@ -4,8 +4,9 @@
 
 #include "evaluate.h"
 #include "newton.h"
+#include "fixed_point.h"
 #include "orbits.h"
 #include "spectrum.h"
 #include "survey.h"
 
-const bf_driver DRIVERS[BF_DRIVERS] = {evaluate, newton, orbit, lyapunov, spectrum, survey};
+const bf_driver DRIVERS[BF_DRIVERS] = {evaluate, fixed_point, orbit, lyapunov, spectrum, survey};

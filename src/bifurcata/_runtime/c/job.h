@@ -26,13 +26,14 @@ typedef struct {
 } bf_column;
 
 typedef struct {
-    const bf_model *model;
+    /* `forms` holds the normal forms' kernels, which all models share. */
+    const bf_model *model, *forms;
     const bf_math *math;
     int axes;
     ptrdiff_t shape[BF_MAX_AXES];
     bf_column *columns;
     /* Each driver says what its outputs and options are. */
-    void *outputs[4];
+    void *outputs[5];
     int64_t options[4];
     double lower[BF_MAX_DIMENSION], upper[BF_MAX_DIMENSION];
     volatile int cancelled;

@@ -35,6 +35,7 @@ typedef struct {
     void (*exp)(bf_out y, bf_in x, int W);
     void (*exp_expm1)(bf_out y, bf_out y_minus_1, bf_in x, int W);
     void (*log)(bf_out y, bf_in x, int W);
+    void (*reciprocal)(bf_out y, bf_in x, int W);
     void (*pow)(bf_out y, bf_in base, bf_in log_of_base, bf_in exponent, int W);
 } bf_math;
 
@@ -48,7 +49,7 @@ typedef struct {
 } bf_kernel;
 
 /* The order of a model's kernels. BF_MIXED + j has the mixed terms with parameter j. */
-enum { BF_PREPARE, BF_STEP, BF_LINEARIZE, BF_TAYLOR, BF_CANDIDATES, BF_NEIMARK_SACKER, BF_FLIP, BF_MIXED };
+enum { BF_PREPARE, BF_STEP, BF_LINEARIZE, BF_TAYLOR, BF_CANDIDATES, BF_MIXED };
 
 typedef struct {
     int dimension, parameters, scratch;
@@ -73,12 +74,19 @@ typedef struct {
 #define BF_VECTOR_NAMES(name) 0, 0
 #endif
 
-/* Each clone costs compile time, so only the kernels of inner loops get all four. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define BF_COMPILE_QUICKLY _Pragma("GCC optimize(\"O1\")")
+#else
+#define BF_COMPILE_QUICKLY
+#endif
+
+/* Each clone costs compile time, so only the kernels of inner loops get all four. Cold kernels come last:
+ * from the first of them on, a module is optimised lightly. */
 #define BF_HOT(name) BF_BODY(name) BF_VECTOR_CLONES(name) BF_CLONE(name, single, , 1) \
     static const bf_function name##_clones[] = {name##_portable, BF_VECTOR_NAMES(name), name##_single};
 #define BF_WARM(name) BF_BODY(name) BF_VECTOR_CLONES(name) \
     static const bf_function name##_clones[] = {name##_portable, BF_VECTOR_NAMES(name), 0};
-#define BF_COLD(name) BF_BODY(name) \
+#define BF_COLD(name) BF_COMPILE_QUICKLY BF_BODY(name) \
     static const bf_function name##_clones[] = {name##_portable, name##_portable, name##_portable, 0};
 
 /* Unlike fmax and fmin, these pass a NaN on. */

@@ -67,3 +67,5 @@ BF_INLINE Pack pack_log(Pack x) {
     int lanes = where(x, _CMP_NGE_UQ, all(0x1p-1022)) | where(x, _CMP_EQ_OQ, all(INFINITY));
     return __builtin_expect(lanes, 0) ? mend(result, x, lanes, log) : result;
 }
+
+BF_INLINE Pack pack_reciprocal(Pack x) { return all(1) / x; }

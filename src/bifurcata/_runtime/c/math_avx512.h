@@ -80,3 +80,11 @@ BF_INLINE Pack pack_log(Pack x) {
     series = fused(r2, series, fused(r, all(1. / 3), all(-1. / 2)));
     return fused(e, all(0x1.62e42fefa39efp-1), look_up(LOGS, index)) + fused(r2, series, r);
 }
+
+/* Two Newton steps from 14 bits take a third of a division's time. An estimate of 0 or infinity stands. */
+BF_INLINE Pack pack_reciprocal(Pack x) {
+    Pack y = _mm512_rcp14_pd(x), error = _mm512_fnmadd_pd(x, y, all(1));
+    __mmask8 ordinary = _mm512_cmp_pd_mask(error, all(-1), _CMP_GT_OQ);
+    y = _mm512_mask_fmadd_pd(y, ordinary, error, y);
+    return _mm512_mask_fmadd_pd(y, ordinary, _mm512_fnmadd_pd(x, y, all(1)), y);
+}

@@ -18,6 +18,11 @@ static void row_log(bf_out y, bf_in x, int count) {
     else PACKS store(y + i, pack_log(load(x + i)));
 }
 
+static void row_reciprocal(bf_out y, bf_in x, int count) {
+    if (count == 1) *y = first_of(pack_reciprocal(all(*x)));
+    else PACKS store(y + i, pack_reciprocal(load(x + i)));
+}
+
 static void row_pow(bf_out y, bf_in base, bf_in log_of_base, bf_in exponent, int count) {
     int odd = 0;
     if (count == 1) {
@@ -33,4 +38,4 @@ static void row_pow(bf_out y, bf_in base, bf_in log_of_base, bf_in exponent, int
             if (y[i] != y[i]) y[i] = bf_odd_power(base[i], exponent[i]);
 }
 
-const bf_math MATH = {row_exp, row_exp_expm1, row_log, row_pow};
+const bf_math MATH = {row_exp, row_exp_expm1, row_log, row_reciprocal, row_pow};

@@ -3,14 +3,11 @@
  * A step that does not reduce the scaled residual is halved. All tests are relative to the state, so
  * units do not matter. The per-capita form solves log(fₖ/xₖ) = 0 in log xₖ instead: it has no roots on
  * the axes and reaches an interior point from far away.
- *
- * Options: the period; whether to use the per-capita form; the most iterations.
- * Outputs: the state; the multipliers if n ≤ 2, else the Jacobian; the status; the type if n ≤ 2.
  */
 
 #define ACTIVE -1.0
+#define NEWTON_ROWS(n) (6 * (n) + 3 + 2 * (n) * (n))
 #define ROUNDING 8e-16
-#define UNIT_CIRCLE 1e-9
 
 typedef struct {
     /* Rows for each variable: the last accepted point, the step from it, and the residual's weights. */
@@ -49,14 +46,15 @@ BF_INLINE void newton_update(const int n, const int per_capita, const bf_job *jo
                 /* Where a derivative does not exist, do without it. */
                 double entry = AT(y, n + k * n + l);
                 entry = is_finite(entry) ? entry : 0;
-                noise[k] += fabs(entry * AT(x, l));
+                /* A slope beyond 1e6 excuses no larger residual, or a pole would pass for a root. */
+                noise[k] += fabs((k == l ? smaller(fabs(entry), 1e6) : entry) * AT(x, l));
                 a[k][l] = (per_capita ? entry * AT(x, l) / AT(y, k) : entry) - (k == l);
             }
             g[k] = per_capita ? AT(s.growth, k) : r;
             d[k] = -g[k];
             merit += (g[k] * AT(s.weight, k)) * (g[k] * AT(s.weight, k));
             /* A root at 0 may be hidden by the rounding of terms that cancel inside the map. */
-            double size = noise[k] + (damping < 0.01 ? AT(s.floor, k) : 0);
+            double size = (is_finite(noise[k]) ? noise[k] : 0) + (damping < 0.01 ? AT(s.floor, k) : 0);
             excess += fabs(r) <= ROUNDING * size ? 0 : 1;
             loose += fabs(r) <= 1e-9 * size ? 0 : 1;
         }
@@ -96,7 +94,7 @@ static void linearize_iterate(const Block *b, int64_t period, double *spare) {
     int n = b->n;
     double *next = spare, *product = spare + (n + n * n) * W;
     call(b, BF_LINEARIZE, b->x, b->y);
-    for (int64_t t = 1; t < period; t++) {
+    for (int64_t t = 1; t < period && !b->job->cancelled; t++) {
         call(b, BF_LINEARIZE, b->y, next);
         multiply(n, product, next + n * W, b->y + n * W);
         memcpy(b->y, next, n * W * sizeof(double));
@@ -104,92 +102,35 @@ static void linearize_iterate(const Block *b, int64_t period, double *spare) {
     }
 }
 
-/* Rows (re, im) for each multiplier, the larger first, and the type. */
-BF_INLINE void classify(const int n, bf_in J, bf_in status, bf_out roots, bf_out type) {
-    LANES {
-        double first = AT(J, 0), second = first, imaginary = 0, big = fabs(first), small = big;
-        if (n == 2) {
-            uint64_t exponent = exponent_bits(1 + fabs(AT(J, 0)) + fabs(AT(J, 3)));
-            double down = undoing(exponent), up = from_bits(exponent), a = AT(J, 0) * down, d = AT(J, 3) * down;
-            double bc = (AT(J, 1) * down) * (AT(J, 2) * down), half = 0.5 * (a + d), gap = 0.5 * (a - d);
-            double discriminant = gap * gap + bc, root = sqrt(fabs(discriminant)), det = a * d - bc;
-            double outer = half < 0 ? half - root : half + root, inner = outer == 0 ? 0 : det / outer;
-            first = up * (discriminant < 0 ? half : outer);
-            second = up * (discriminant < 0 ? half : inner);
-            imaginary = discriminant < 0 ? up * root : 0;
-            /* For a complex pair, (1 + |λ|²)/2 is |λ| to second order at the unit circle. */
-            double modulus = 0.5 + 0.5 * (first * first + imaginary * imaginary);
-            big = discriminant < 0 ? modulus : fabs(first);
-            small = discriminant < 0 ? modulus : fabs(second);
-        }
-        double kind = big < 1 ? BF_SINK : small > 1 ? BF_SOURCE : BF_SADDLE;
-        kind = smaller(fabs(big - 1), fabs(small - 1)) <= UNIT_CIRCLE ? BF_NON_HYPERBOLIC : kind;
-        const int ok = status[i] == BF_OK;
-        type[i] = ok ? kind : status[i] == BF_NOT_DIFFERENTIABLE ? BF_NO_DERIVATIVE : BF_NO_POINT;
-        AT(roots, 0) = ok ? first : NAN;
-        AT(roots, 1) = ok ? imaginary : NAN;
-        if (n == 2) AT(roots, 2) = ok ? second : NAN, AT(roots, 3) = ok ? 0 - imaginary : NAN;
-    }
+static int any_active(const double *status) {
+    uint64_t signs = 0;
+    LANES signs |= to_bits(status[i]);
+    return signs >> 63;
 }
 
-static void newton_begin(const Block *b, Search s) {
-    double *x = b->x;
-    check_input(b, s.status, ACTIVE);
-    LANES s.merit[i] = INFINITY, s.damping[i] = 1, s.stride[i] = 1;
-    EACH(k, b->n) {
-        double lower = b->job->lower[k], upper = b->job->upper[k];
-        LANES {
-            AT(x, k) = smaller(larger(AT(x, k), lower), upper);
-            AT(s.floor, k) = smaller(fabs(AT(x, k)), 1);
-            AT(s.weight, k) = AT(s.base, k) = AT(s.step, k) = 0;
-        }
-    }
-}
-
-static void newton_report(const Block *b, double *status, double *spare) {
+/* Work on the lanes that are ACTIVE. A finished lane keeps its point, so b->y ends with every lane's Jacobian. */
+static void newton(const Block *b, double *status, double *rows) {
+    const bf_job *job = b->job;
     int n = b->n;
-    double *x = b->x, *J = b->y + n * W, *type = spare, *roots = spare + W;
-    LANES status[i] = status[i] == ACTIVE ? BF_NOT_CONVERGED : status[i];
-    EACH(k, n) LANES AT(x, k) = status[i] == BF_OK ? AT(x, k) + 0.0 : NAN;
-    EACH(k, n * n) LANES status[i] = (status[i] == BF_OK) & !is_finite(AT(J, k)) ? BF_NOT_DIFFERENTIABLE : status[i];
-    write_rows(b, 0, x, n, n, 0);
-    write_codes(b, 2, status);
-    if (n > 2) {
-        write_rows(b, 1, J, n * n, n * n, 0);
-        return;
+    double *x = b->x, *y = b->y, *single = rows + 5 * n * W, *spare = single + 3 * W;
+    Search s = {rows, rows + n * W, rows + 2 * n * W, rows + 3 * n * W, rows + 4 * n * W,
+                single, single + W, single + 2 * W, status};
+    LANES s.merit[i] = INFINITY, s.damping[i] = 1, s.stride[i] = 1;
+    EACH(k, n) LANES {
+        AT(s.floor, k) = smaller(fabs(AT(x, k)), 1);
+        AT(s.weight, k) = AT(s.base, k) = AT(s.step, k) = 0;
     }
-    if (n == 1) classify(1, J, status, roots, type);
-    else classify(2, J, status, roots, type);
-    write_rows(b, 1, roots, 2 * n, 2 * n, 0);
-    write_codes(b, 3, type);
-}
-
-static int newton(const bf_job *job, ptrdiff_t first, ptrdiff_t stop) {
-    int n = job->model->dimension, per_capita = (int)job->options[1];
-    Block block, *b = &block;
-    if (open_block(b, job, first, stop, 5 * n + 4 + n + 2 * n * n)) return -1;
-    double *r = b->rows, *single = r + 5 * n * W, *spare = single + 4 * W, *x = b->x, *y = b->y;
-    Search s = {r, r + n * W, r + 2 * n * W, r + 3 * n * W, r + 4 * n * W,
-                single, single + W, single + 2 * W, single + 3 * W};
-    while (next_block(b, 1)) {
-        newton_begin(b, s);
-        /* A finished lane keeps its point, so the last evaluation holds every lane's Jacobian. */
-        for (int64_t iteration = 0, active = 1; active && iteration < job->options[2]; iteration++) {
-            linearize_iterate(b, job->options[0], spare);
-            if (per_capita) {
-                EACH(k, n) {
-                    LANES spare[i] = AT(y, k) / AT(x, k);
-                    job->math->log(s.growth + k * W, spare, W);
-                }
-                WITH_DIMENSION(n, newton_update(N, 1, job, x, y, s));
-            } else {
-                WITH_DIMENSION(n, newton_update(N, 0, job, x, y, s));
+    for (int64_t iteration = 0; iteration < job->options[2] && any_active(status); iteration++) {
+        linearize_iterate(b, job->options[0], spare);
+        if (job->options[1]) {
+            EACH(k, n) {
+                LANES spare[i] = AT(y, k) / AT(x, k);
+                job->math->log(s.growth + k * W, spare, W);
             }
-            uint64_t signs = 0;
-            LANES signs |= to_bits(s.status[i]);
-            active = signs >> 63;
+            WITH_DIMENSION(n, newton_update(N, 1, job, x, y, s));
+        } else {
+            WITH_DIMENSION(n, newton_update(N, 0, job, x, y, s));
         }
-        newton_report(b, s.status, spare);
     }
-    return close_block(b);
+    LANES status[i] = status[i] == ACTIVE ? BF_NOT_CONVERGED : status[i];
 }

@@ -34,16 +34,23 @@ static void end_orbit(double *status, const double *poison) {
 static int orbit(const bf_job *job, ptrdiff_t first, ptrdiff_t stop) {
     int n = job->model->dimension;
     Block block, *b = &block;
-    if (open_block(b, job, first, stop, 2 + n)) return -1;
+    /* States are written some steps at a time, so that each orbit's share fills whole cache lines. */
+    int together = 1 + 31 / n;
+    if (open_block(b, job, first, stop, 2 + together * n)) return -1;
     double *status = b->rows, *poison = status + W, *shown = poison + W;
     while (next_block(b, 1)) {
         begin_orbit(b, status, poison, job->options[0]);
+        int held = 0;
         STEPS(t, job->options[1]) {
             if (t) advance(b, BF_STEP);
             const double *x = b->x;
             WITH_DIMENSION(n, taint(N, x, poison));
-            EACH(k, n) LANES AT(shown, k) = poison[i] == 0 ? AT(x, k) : NAN;
-            write_rows(b, 0, shown, n, job->options[1] * n, t * n);
+            EACH(k, n) LANES AT(shown, held * n + k) = AT(x, k) + poison[i];
+            for (int i = held; i < b->count; i += together)
+                will_need((double *)job->outputs[0] + ((b->first + i) * end + t - held) * n, 40);
+            if (++held < together && t + 1 < end) continue;
+            write_rows(b, 0, shown, held * n, end * n, (t + 1 - held) * n);
+            held = 0;
         }
         end_orbit(status, poison);
         write_codes(b, 1, status);

@@ -16,6 +16,10 @@ static void row_log(bf_out y, bf_in x, int count) {
     for (int i = 0; i < count; i++) y[i] = log(x[i]);
 }
 
+static void row_reciprocal(bf_out y, bf_in x, int count) {
+    for (int i = 0; i < count; i++) y[i] = 1 / x[i];
+}
+
 static void row_pow(bf_out y, bf_in base, bf_in log_of_base, bf_in exponent, int count) {
     for (int i = 0; i < count; i++) {
         double product = exponent[i] * log_of_base[i];
@@ -23,7 +27,7 @@ static void row_pow(bf_out y, bf_in base, bf_in log_of_base, bf_in exponent, int
     }
 }
 
-const bf_math bf_math_portable = {row_exp, row_exp_expm1, row_log, row_pow};
+const bf_math bf_math_portable = {row_exp, row_exp_expm1, row_log, row_reciprocal, row_pow};
 
 #define W BF_LANES
 #define CLONE BF_PORTABLE

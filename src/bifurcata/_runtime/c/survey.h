@@ -17,7 +17,7 @@ enum { RATE, RETURN_TIME = RATE + 2, RETURN_DISTANCE = RETURN_TIME + 3, SUMMARY 
 #define STATISTIC(name) AT(table, (name) * n + k)
 
 typedef struct {
-    double *table, *summary, *tangent, *inverse_size, *poison, *spare;
+    double *table, *summary, *tangent, *inverse_size, *inverse_unit, *poison, *spare;
 } Survey;
 
 /* A subnormal number can stay so for ever, and makes each step many times slower. */
@@ -32,36 +32,49 @@ BF_INLINE void widen(int n, bf_in x, bf_out least, bf_out most) {
     }
 }
 
-/* The size against which a variable is measured: its own, unless larger terms cancel in its equation. */
-static void measure_sizes(const Block *b, int window, double *table) {
+/* The size against which a variable is measured: its own, unless larger terms cancel in its equation.
+ *
+ * For returns, one that keeps its sign is measured against its present value, or all its troughs would look alike.
+ */
+static void measure_sizes(const Block *b, int window, Survey s) {
     int n = b->n;
     const double *J = b->x + n * W;
+    double *table = s.table;
     EACH(k, n) LANES STATISTIC(SIZE) = fabs(AT(b->y, k));
-    EACH(pass, n < 4 ? n - 1 : 3) EACH(k, n) EACH(l, n) if (l != k) LANES {
-        double term = fabs(AT(J, k * n + l)) * AT(table, SIZE * n + l);
-        STATISTIC(SIZE) = larger(is_finite(term) ? term : 0, STATISTIC(SIZE));
+    EACH(k, n) LANES AT(s.inverse_unit, k) = 0;
+    EACH(pass, n < 3 ? 1 : n < 4 ? 2 : 3) {
+        EACH(k, n) EACH(l, n) if (l != k || pass == 0) LANES {
+            double term = fabs(AT(J, k * n + l)) * AT(table, SIZE * n + l);
+            AT(s.inverse_unit, k) = larger(is_finite(term) ? term : 0, AT(s.inverse_unit, k));
+        }
+        memcpy(table + SIZE * n * W, s.inverse_unit, n * W * sizeof(double));
     }
     EACH(k, n) LANES {
         double own = larger(fabs(STATISTIC(LEAST + window)), fabs(STATISTIC(MOST + window)));
-        STATISTIC(SIZE) = larger(larger(own, 1e-3 * STATISTIC(SIZE)), 0x1p-1022);
+        double floor = larger(1e-3 * STATISTIC(SIZE), 0x1p-1022);
+        const int one_sign = (STATISTIC(LEAST + window) > 0) | (STATISTIC(MOST + window) < 0);
+        STATISTIC(SIZE) = larger(own, floor);
+        AT(s.inverse_unit, k) = 1 / larger(one_sign ? fabs(AT(b->x, k)) : own, floor);
     }
 }
 
 /* Moments are taken about the window's first state, in FINAL, so that a small variance does not cancel. */
-BF_INLINE void add_moments(int n, int window, double weight, bf_in x, bf_in inverse_size, bf_out table, bf_out distance) {
-    LANES distance[i] = 0;
+BF_INLINE void add_moments(int n, int window, double weight, bf_in x, bf_in inverse_size, bf_out table) {
     EACH(k, n) LANES {
         double offset = (AT(x, k) - STATISTIC(FINAL)) * AT(inverse_size, k);
         STATISTIC(MEAN + window) += weight * offset;
         STATISTIC(SPREAD + window) += weight * offset * offset;
-        distance[i] += fabs(offset);
     }
 }
 
-BF_INLINE void note_return(double time, bf_in distance, bf_out times, bf_out distances) {
-    uint64_t signs = 0;
-    LANES signs |= to_bits(AT(distances, 2) > CLOSED ? distance[i] - AT(distances, 2) : 0);
-    if (!(signs >> 63)) return;
+BF_INLINE void note_return(int n, double time, bf_in x, Survey s) {
+    double *table = s.table, *distance = s.spare;
+    double *times = s.summary + RETURN_TIME * W, *distances = s.summary + RETURN_DISTANCE * W;
+    int64_t closer = 0;
+    LANES distance[i] = 0;
+    EACH(k, n) LANES distance[i] += fabs(AT(x, k) - STATISTIC(FINAL)) * AT(s.inverse_unit, k);
+    LANES closer |= (distance[i] < AT(distances, 2)) & (AT(distances, 2) > CLOSED);
+    if (!closer) return;
     LANES {
         if (!(distance[i] < AT(distances, 2) && AT(distances, 2) > CLOSED)) continue;
         EACH(j, 2) AT(times, j) = AT(times, j + 1), AT(distances, j) = AT(distances, j + 1);
@@ -69,7 +82,7 @@ BF_INLINE void note_return(double time, bf_in distance, bf_out times, bf_out dis
     }
 }
 
-/* SIZE, as it stands, is the unit of the moments and distances in this window. */
+/* SIZE, as it stands, is the unit of this window's moments. */
 static void open_window(const Block *b, int window, Survey s) {
     int n = b->n;
     double *table = s.table;
@@ -95,7 +108,7 @@ static void close_window(const Block *b, int window, double total, Survey s) {
         STATISTIC(LEAST_EVER) = smaller(STATISTIC(LEAST + window), STATISTIC(LEAST_EVER));
         STATISTIC(MOST_EVER) = larger(STATISTIC(MOST + window), STATISTIC(MOST_EVER));
     }
-    measure_sizes(b, window, table);
+    measure_sizes(b, window, s);
 }
 
 static void survey_window(Block *b, int window, Survey s) {
@@ -117,8 +130,8 @@ static void survey_window(Block *b, int window, Survey s) {
             before[i] = after[i];
         }
         widen(n, b->x, s.table + (LEAST + window) * n * W, s.table + (MOST + window) * n * W);
-        add_moments(n, window, weight, b->x, s.inverse_size, s.table, s.spare);
-        if (window) note_return((double)(t + 1), s.spare, s.summary + RETURN_TIME * W, s.summary + RETURN_DISTANCE * W);
+        add_moments(n, window, weight, b->x, s.inverse_size, s.table);
+        if (window) note_return(n, (double)(t + 1), b->x, s);
         total += weight;
     }
     close_window(b, window, total, s);
@@ -140,9 +153,9 @@ static void survey_transient(Block *b, Survey s) {
 static int survey(const bf_job *job, ptrdiff_t first, ptrdiff_t stop) {
     int n = job->model->dimension;
     Block block, *b = &block;
-    if (open_block(b, job, first, stop, 5 + SUMMARY + (2 + STATISTICS) * n)) return -1;
+    if (open_block(b, job, first, stop, 5 + SUMMARY + (3 + STATISTICS) * n)) return -1;
     double *status = b->rows, *summary = status + 5 * W, *tangent = summary + SUMMARY * W;
-    Survey s = {tangent + 2 * n * W, summary, tangent, tangent + n * W, status + W, status + 2 * W};
+    Survey s = {tangent + 3 * n * W, summary, tangent, tangent + n * W, tangent + 2 * n * W, status + W, status + 2 * W};
     while (next_block(b, 1)) {
         begin_orbit(b, status, s.poison, 0);
         survey_transient(b, s);
