@@ -1,0 +1,1 @@
+"""Judge a paper's claims against the derivation. `api` is the way in."""

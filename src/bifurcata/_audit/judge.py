@@ -1,0 +1,196 @@
+"""Judge every claim of a paper, and put what is found into words and plain numbers."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice
+
+from bifurcata._audit import digits, facts
+from bifurcata._audit.claims import GAP, Claim, Paper, Setting
+from bifurcata._audit.conditions import judge_condition
+from bifurcata._audit.derived import derived_formula
+from bifurcata._audit.effects import effects
+from bifurcata._audit.formulas import admissible, judge_formula, judge_number
+from bifurcata._audit.outcome import Outcome
+from bifurcata._audit.point import Point
+from bifurcata._audit.proof import proves
+from bifurcata._audit.repair import find_repair
+from bifurcata._audit.results import Correction, Counterexample, Effect, Finding, PaperAudit, Repair
+from bifurcata._audit.sampling import Space
+from bifurcata._audit.terms import Term, make, on_orbit
+from bifurcata._audit.wording import assignments, describe_setting
+from bifurcata.derive.precise import Number, mp
+from bifurcata.derive.syntax import is_name
+
+_MAX_NAMES = 40
+
+
+class Judge:
+    """Claims in one setting share their points."""
+
+    def __init__(self, paper: Paper) -> None:
+        self.paper = paper
+        self._spaces: dict[Setting, Space] = {}
+
+    def space(self, setting: Setting) -> Space:
+        if setting not in self._spaces:
+            self._spaces[setting] = Space(setting, [example for _, example in self.paper.examples])
+        return self._spaces[setting]
+
+    def audit(self, done: Callable[[], None] = lambda: None) -> PaperAudit:
+        paper, findings = self.paper, []
+        for claim in paper.claims:
+            findings.append(self.finding(claim))
+            done()
+        found = tuple(self._effects([finding.verdict for finding in findings]))
+        return PaperAudit(paper.name, paper.title, paper.source, paper.note, tuple(findings), found)
+
+    def outcome(self, claim: Claim, printed: Term) -> Outcome:
+        """The verdict on a formula, a number or a condition in a claim's place."""
+        judge = (
+            judge_condition
+            if printed.logical
+            else judge_number
+            if digits.is_number(printed)
+            else judge_formula
+        )
+        return judge(claim, printed, self.space(claim.setting))
+
+    def finding(self, claim: Claim) -> Finding:
+        if claim.printed:
+            outcome = self._with_proof(claim, claim.printed)
+        elif GAP in claim.text:
+            outcome = Outcome("unreadable", "Our copy of the text has a gap here.")
+        else:
+            outcome = Outcome("unchecked", "The claim file gives nothing to compare.")
+        finding = Finding(
+            name=claim.name,
+            where=claim.where,
+            verdict=outcome.verdict,
+            evidence=outcome.evidence,
+            method=outcome.method or None,
+            setting=describe_setting(claim),
+            quantity=claim.quantity and str(claim.quantity),
+            printed=claim.text or None,
+            definitions=_definitions(claim),
+            note=claim.note,
+        )
+        if claim.corrected:
+            judged = self._with_proof(claim, claim.corrected)
+            finding = replace(
+                finding, corrected=Correction(str(claim.corrected), judged.verdict, judged.evidence)
+            )
+        point, quantity, printed = outcome.witness, claim.quantity, claim.printed
+        if (
+            point
+            and quantity
+            and printed
+            and not printed.has("input", "symbol", "derived", "spectral", "fact")
+            and not printed.logical
+            and outcome.method == "computed"
+        ):
+            finding = replace(
+                finding, computed=_value(quantity, point), difference=_plain(point.gap(printed, quantity))
+            )
+        if outcome.verdict in ("wrong", "unreadable") and finding.computed is None:
+            finding = replace(finding, derived=self.derived(claim) or None)
+        return self._explained(finding, claim, outcome) if outcome.verdict == "wrong" else finding
+
+    def derived(self, claim: Claim) -> str:
+        """The derived formula of a claim's quantity, if it has one that can be shown."""
+        if claim.quantity is None or claim.quantity.logical:
+            return ""
+        points = islice(admissible(claim, self.space(claim.setting)), 10)
+        finite = list(islice((point for point in points if mp.isfinite(point(claim.quantity))), 3))
+        return derived_formula(claim.quantity, claim.printed or claim.corrected, finite) if finite else ""
+
+    def _with_proof(self, claim: Claim, printed: Term) -> Outcome:
+        outcome = self.outcome(claim, printed)
+        if (
+            outcome.verdict != "holds"
+            or outcome.method != "sampled"
+            or claim.quantity is None
+            or printed.logical
+        ):
+            return outcome
+        if not proves(claim.quantity, printed, self.space(claim.setting), outcome.points):
+            return outcome
+        return replace(outcome, method="proved", evidence=f"Proved with SymPy. {outcome.evidence}")
+
+    def _explained(self, finding: Finding, claim: Claim, outcome: Outcome) -> Finding:
+        assert outcome.witness is not None and claim.printed is not None
+        finding = replace(finding, counterexample=_counterexample(claim, claim.printed, outcome.witness))
+        if claim.setting.at and outcome.method == "computed" and finding.computed is not None:
+            return finding
+        found = find_repair(
+            claim, outcome, self._names(claim), lambda t: self.outcome(claim, t).verdict == "holds"
+        )
+        return replace(finding, repair=found and Repair(found[1], str(found[0])))
+
+    def _names(self, claim: Claim) -> list[Term]:
+        """The nearest earlier claims that a formula could have named."""
+        found: dict[str, Term] = {}
+        system, on = claim.setting.system, claim.setting.on
+        for other in self.paper.claims:
+            if other is claim:
+                break
+            fits = other.setting.system.definition == system.definition and other.setting.on in ("", on)
+            if fits and other.quantity and is_name(other.name) and other.name not in system.definition.names:
+                found[other.name] = make("claim", name=other.name, meaning=other.quantity)
+        return list(found.values())[-_MAX_NAMES:]
+
+    def _effects(self, verdicts: list[str]) -> Iterator[Effect]:
+        judged = list(zip(self.paper.claims, verdicts, strict=True))
+        seen = set()
+        for name, setting in self._bifurcations() if "wrong" in verdicts else ():
+            point = self.space(setting).example
+            if point is None:
+                continue
+            values = point.floats([q.name for q in setting.system.parameters])
+            if (key := (setting.system, setting.on, assignments(values, 9))) not in seen:
+                seen.add(key)
+                yield from effects(name or assignments(values, 6), point, judged)
+
+    def _bifurcations(self) -> list[tuple[str, Setting]]:
+        """The examples at a bifurcation, or the model file's values for a kind that has no example."""
+        found = [(name, s) for name, s in self.paper.examples if s.on in ("neimark-sacker", "flip")]
+        covered = {(s.system, s.on) for _, s in found}
+        others = dict.fromkeys(claim.setting for claim in self.paper.claims)
+        return found + [
+            ("", s) for s in others if s.on in ("neimark-sacker", "flip") and (s.system, s.on) not in covered
+        ]
+
+
+def _definitions(claim: Claim) -> dict[str, str]:
+    terms = [term for term in (claim.quantity, claim.printed, claim.corrected, claim.assume) if term]
+    found: dict[str, str] = {}
+    for term in terms:
+        aliases = [node for _, node in term.typed() if node.kind == "alias" and node.name not in found]
+        found |= {alias.name: str(alias.meaning) for alias in aliases}
+        terms += dict.fromkeys(alias.meaning for alias in aliases)
+    return found
+
+
+def _counterexample(claim: Claim, printed: Term, point: Point) -> Counterexample:
+    system = claim.setting.system
+    terms = [term for term in (claim.quantity, printed, claim.assume) if term]
+    symbols = sorted({part.name for term in terms for part in term.reach() if part.kind == "symbol"})
+    names = system.model.state_names
+    found = Counterexample(
+        point.floats([q.name for q in system.parameters]),
+        point.floats(names),
+        {name: point.symbol(name) for name in symbols},
+    )
+    if any(map(on_orbit, terms)):
+        return replace(found, start=dict(zip(names, facts.start_of(point), strict=True)))
+    if printed.logical or claim.quantity is None:
+        return found
+    return replace(found, printed=_value(printed, point), derived=_value(claim.quantity, point))
+
+
+def _value(term: Term, point: Point) -> float | complex:
+    """A term's value, without the rounding error that stands in for an exact zero."""
+    return 0.0 if point.gap(term, make("number", name="0")) == 0 else _plain((point.fine or point)(term))
+
+
+def _plain(value: Number) -> float | complex:
+    return complex(value) if abs(mp.im(value)) > 1e-40 * abs(value) else float(mp.re(value))

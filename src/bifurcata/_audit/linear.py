@@ -1,0 +1,46 @@
+"""Small linear systems in floats or in mpmath's numbers. At these sizes NumPy's and mpmath's own cost more."""
+
+import math
+from collections.abc import Sequence
+
+from bifurcata.derive.precise import Number
+
+Rows = Sequence[Sequence[Number]]
+
+
+def solve(rows: Rows, right: Sequence[Number]) -> list[Number]:
+    """Raises ZeroDivisionError for a singular matrix."""
+    table, _ = _triangular([[*row, entry] for row, entry in zip(rows, right, strict=True)])
+    found: list[Number] = []
+    for row in reversed(table):
+        found.insert(0, (row[-1] - sum(a * x for a, x in zip(row[1:], found, strict=False))) / row[0])
+    return found
+
+
+def determinant(rows: Rows) -> Number:
+    try:
+        table, sign = _triangular([list(row) for row in rows])
+    except ZeroDivisionError:
+        return 0.0
+    return sign * math.prod(row[0] for row in table)
+
+
+def shifted(rows: Rows, by: Number) -> list[list[Number]]:
+    """A matrix plus a multiple of the identity."""
+    return [[entry + by if i == j else entry for j, entry in enumerate(row)] for i, row in enumerate(rows)]
+
+
+def _triangular(rows: list[list[Number]]) -> tuple[list[list[Number]], int]:
+    """Gaussian elimination with partial pivoting. Each row that is returned begins at its pivot."""
+    table, sign = [], 1
+    while rows:
+        sizes = [abs(row[0]) for row in rows]
+        k = sizes.index(max(sizes))
+        table.append(pivot := rows.pop(k))
+        sign *= (-1) ** k
+        ratios = [row[0] / pivot[0] for row in rows]
+        rows = [
+            [a - r * b for a, b in zip(row[1:], pivot[1:], strict=True)]
+            for row, r in zip(rows, ratios, strict=True)
+        ]
+    return table, sign

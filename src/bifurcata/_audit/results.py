@@ -1,0 +1,149 @@
+"""What an audit finds, as plain records."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+VERDICTS = ("holds", "approximate", "wrong", "unreadable", "unchecked")
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A point at which a claim fails.
+
+    `parameters` and `symbols` are exact as they print, except for a parameter that was solved for.
+    `start` is set for a claim about an orbit. `printed` and `derived` are a formula's two values.
+    """
+
+    parameters: dict[str, float]
+    state: dict[str, float]
+    symbols: dict[str, float]
+    start: dict[str, float] | None = None
+    printed: float | complex | None = None
+    derived: float | complex | None = None
+
+
+@dataclass(frozen=True)
+class Repair:
+    """One small edit, in words, and the formula that it gives, which holds."""
+
+    edit: str
+    formula: str
+
+
+@dataclass(frozen=True)
+class Correction:
+    """The claim file's `corrected`, judged as the printed formula is."""
+
+    formula: str
+    verdict: str
+    evidence: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The verdict on one claim: holds, approximate, wrong, unreadable or unchecked.
+
+    `method` is "proved", "sampled", "computed" (at the one point that the claim is about) or None.
+    For a number, `computed` is the derived value and `difference` is printed minus computed.
+    `derived` is the derived formula, for a claim that is wrong or unreadable.
+    """
+
+    name: str
+    where: str
+    verdict: str
+    evidence: str
+    method: str | None
+    setting: str
+    quantity: str | None
+    printed: str | None
+    #: The shorthands that the claim's formulas use.
+    definitions: dict[str, str]
+    note: str
+    computed: float | complex | None = None
+    difference: float | complex | None = None
+    derived: str | None = None
+    counterexample: Counterexample | None = None
+    repair: Repair | None = None
+    corrected: Correction | None = None
+
+    @property
+    def passed(self) -> bool:
+        """False for a wrong claim with no correction that holds."""
+        return self.verdict != "wrong" or (self.corrected is not None and self.corrected.verdict == "holds")
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.verdict}. {self.evidence}"
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A number that decides a bifurcation at an example, as derived and as the printed formulas give it.
+
+    `errors` names the wrong claims that were carried. `printed` is None if they give no real value.
+    """
+
+    example: str
+    quantity: str
+    derived: float
+    printed: float | None
+    sign_changes: bool | None
+    errors: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PaperAudit:
+    """The findings on one claim file, in its order."""
+
+    name: str
+    title: str
+    source: str
+    note: str
+    claims: tuple[Finding, ...]
+    effects: tuple[Effect, ...]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of claims with each verdict."""
+        return {verdict: sum(claim.verdict == verdict for claim in self.claims) for verdict in VERDICTS}
+
+    @property
+    def passed(self) -> bool:
+        """Whether every wrong claim has a correction that holds."""
+        return all(claim.passed for claim in self.claims)
+
+    def __repr__(self) -> str:
+        return (
+            f"<PaperAudit {self.name}: {', '.join(f'{n} {verdict}' for verdict, n in self.counts.items())}>"
+        )
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The findings on one or more papers. `str` gives the report that `bifurcata verify` prints."""
+
+    papers: tuple[PaperAudit, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every wrong claim has a correction that holds."""
+        return all(paper.passed for paper in self.papers)
+
+    def html(self) -> str:
+        """The report as one page that needs no network."""
+        from bifurcata._audit.html_report import page
+
+        return page(self)
+
+    def _json(self) -> dict[str, Any]:
+        papers = [{"name": p.name, "passed": p.passed, "counts": p.counts} | asdict(p) for p in self.papers]
+        return {"passed": self.passed, "papers": papers}
+
+    def __str__(self) -> str:
+        from bifurcata._audit.text_report import report
+
+        return report(self)
+
+    def __repr__(self) -> str:
+        from bifurcata._audit.text_report import summary
+
+        return summary(self)

@@ -1,0 +1,175 @@
+"""From parameter values to the point where a claim is made: its fixed point, on its locus."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import zip_longest
+
+from bifurcata._audit import linear
+from bifurcata._audit.branch import State, Parameters, branch, close, root
+from bifurcata._audit.claims import Setting
+from bifurcata._audit.point import Point
+from bifurcata._audit.system import System
+from bifurcata._audit.terms import Term
+from bifurcata.derive.definition import Definition
+from bifurcata.derive.precise import Number, mp
+
+#: A state with its parameters.
+Solution = tuple[State, dict[str, float]]
+
+
+def rough(setting: Setting, x: State, p: Parameters, seed: int = 0) -> Point:
+    """A point whose state is good to double precision only."""
+    inputs = {**p, **dict(zip(setting.system.model.state_names, x, strict=True))}
+    return _point(setting, {name: mp.mpf(repr(value)) for name, value in inputs.items()}, seed, 25)
+
+
+def _point(setting: Setting, inputs: dict[str, Number], seed: int, digits: int) -> Point:
+    system = setting.system
+    held = {target: inputs[x] for target, x in zip(system.targets, system.model.state_names, strict=False)}
+    return Point(setting, inputs | held, seed, digits, sharpen)
+
+
+def sharpen(point: Point, digits: int) -> Point | None:
+    """The same point to more digits. Sampled values stand for the decimals that they print as."""
+    setting, system = point.setting, point.setting.system
+    state = system.model.state_names
+    unknowns = [] if setting.state == "any" else [*state, *([system.vary] if setting.on else [])]
+    with mp.workdps(digits):
+        inputs = {n: v if n in unknowns else mp.mpf(repr(float(v))) for n, v in point.inputs.items()}
+        if isinstance(setting.state, tuple):
+            values = list(map(_point(setting, inputs, point.seed, digits), setting.state))
+            if not all(mp.isfinite(value) and mp.im(value) == 0 for value in values):
+                return None
+            inputs |= dict(zip(state, values, strict=True))
+        elif unknowns:
+            try:
+                if setting.on:
+                    inputs = _newton(setting, inputs, unknowns, digits)
+                else:
+                    own = tuple((name, inputs[name]) for name in (*state, *system.model.parameter_names))
+                    inputs |= _fixed_point(system.model, own, digits)
+            except (ArithmeticError, TypeError, ValueError):
+                return None
+        return _point(setting, inputs, point.seed, digits)
+
+
+@lru_cache(maxsize=4096)
+def _fixed_point(model: Definition, inputs: tuple[tuple[str, Number], ...], digits: int) -> dict[str, Number]:
+    """Control does not move a fixed point, so a model and its controlled forms share this work."""
+    return _newton(_plain(model), dict(inputs), list(model.state_names), digits)
+
+
+@lru_cache(maxsize=32)
+def _plain(model: Definition) -> Setting:
+    return Setting(System(model))
+
+
+def _newton(
+    setting: Setting, inputs: dict[str, Number], unknowns: list[str], digits: int
+) -> dict[str, Number]:
+    """Newton's method with a Jacobian by differences, which is kept while it works well."""
+    state = setting.system.steps.map.state
+
+    def residual(values: dict[str, Number]) -> list[Number]:
+        point = _point(setting, values, 0, digits)
+        images = map(point.values, setting.system.steps.map.equations)
+        found = [(image - values[x.name]) / units[x.name] for image, x in zip(images, state, strict=True)]
+        if isinstance(setting.on, Term):
+            found.append(point(setting.on.children[0]) - point(setting.on.children[1]))
+        elif setting.on:
+            found.append(point.spectrum.test())
+        return [mp.mpf(entry) for entry in found]
+
+    units = {name: abs(inputs[name]) or mp.one for name in unknowns}
+    small, last = mp.mpf(10) ** (-digits // 2), mp.inf
+    slopes: list[list[Number]] = []
+    for _ in range(30):
+        here = residual(inputs)
+        if not slopes:
+            columns = [residual(inputs | {name: inputs[name] + small * units[name]}) for name in unknowns]
+            slopes = [[(column[i] - entry) / small for column in columns] for i, entry in enumerate(here)]
+        step = linear.solve(slopes, here)
+        inputs = inputs | {n: inputs[n] - s * units[n] for n, s in zip(unknowns, step, strict=True)}
+        length = max(map(abs, step))
+        if length < mp.mpf(10) ** (8 - digits):
+            return inputs
+        if not length < 0.5:
+            break
+        slopes, last = [] if length > last * 1e-6 else slopes, length
+    raise ArithmeticError("no convergence")
+
+
+class Locus:
+    """Moves the bifurcation parameter, with the fixed point following, until the setting's `on` holds."""
+
+    def __init__(self, setting: Setting, low: float, high: float) -> None:
+        self.setting = setting
+        self.name = setting.system.vary
+        self.low, self.high = low, high
+        self.plain = branch(setting.system.model)
+
+    def nearest(self, x: State, p: dict[str, float]) -> Solution | None:
+        for pair in zip_longest(self._scan(x, p, 1), self._scan(x, p, -1)):
+            for found in pair:
+                if found is not None:
+                    return found
+        return None
+
+    def _held(self, x: State, p: Parameters) -> dict[str, float]:
+        return {**p, **dict(zip(self.setting.system.targets, x, strict=False))}
+
+    def _test(self, x: State, p: Parameters) -> float:
+        if isinstance(on := self.setting.on, Term):
+            left, right = map(rough(self.setting, x, p), on.children)
+            return float(mp.re(left - right))
+        return branch(self.setting.system.definition).test(on, x, self._held(x, p))
+
+    def _scan(self, x: State, p: dict[str, float], direction: int) -> Iterator[Solution | None]:
+        """Yield once a step, so that the two directions can take turns."""
+        end, scale, before = self.high if direction > 0 else self.low, 1.0, self._test(x, p)
+        if before == 0:
+            yield x, p
+        for _ in range(60 if self.setting.on == "fold" else 36):
+            value = p[self.name]
+            step = (self.high - self.low) / 24
+            if not math.isfinite(step):
+                step = 0.4 * (abs(value) if self.low >= 0 or self.high <= 0 else max(abs(value), 0.1))
+            ahead = {**p, self.name: value + direction * min(scale * step, 0.9 * abs(end - value))}
+            moved = self.plain.advance(x, p, ahead)
+            if moved is None:
+                scale /= 3
+                if scale < (1e-5 if self.setting.on == "fold" else 1e-3):
+                    break
+                continue
+            after = self._test(moved, ahead)
+            yield self._refine(x, p, ahead[self.name], before, after) if before * after <= 0 else None
+            if abs(ahead[self.name] - end) < 1e-4 * step:
+                return
+            x, p, before = moved, ahead, after
+        # A branch ends at its fold, where `sharpen` takes over; it refuses an end of any other kind.
+        if self.setting.on == "fold" and (point := sharpen(rough(self.setting, x, p), 30)):
+            if close(point.state, x, 0.3):
+                yield point.state, point.floats(list(p))
+
+    def _refine(
+        self, x: State, p: dict[str, float], end: float, before: float, after: float
+    ) -> Solution | None:
+        def solution(value: float) -> tuple[State | None, dict[str, float]]:
+            there = {**p, self.name: value}
+            return self.plain.newton(x, there), there
+
+        def test(value: float) -> float:
+            state, there = solution(value)
+            return math.nan if state is None else self._test(state, there)
+
+        value = root(test, p[self.name], end, before, after) if before != after else None
+        if value is None or not abs(test(value)) <= 1e-6 * max(abs(before), abs(after)):
+            return None
+        state, there = solution(value)
+        assert state is not None
+        if self.setting.on == "neimark-sacker" and not (
+            branch(self.setting.system.definition).rotates(state, self._held(state, there))
+        ):
+            return None
+        return state, there
