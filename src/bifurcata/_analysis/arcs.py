@@ -25,6 +25,7 @@ class End(Enum):
     SLICE = auto()
     EDGE = auto()
     INFINITY = auto()
+    HORIZON = auto()
     SHORTER_CYCLE = auto()
     SINGULARITY = auto()
     TOO_LONG = auto()
@@ -75,6 +76,11 @@ def trace(system: Iterate, metric: Metric, starts: Array, targets: Array) -> lis
         ends[lanes] = np.select([landed, *reasons.values()], np.array([End.SLICE, *reasons]), ends[lanes])
         lanes = lanes[ends[lanes] == End.TOO_LONG]
     return [Arc(points, end) for points, end in zip(_by_lane(visits), ends, strict=True)]
+
+
+def beyond_horizon(system: Iterate, metric: Metric, points: Array) -> Mask:
+    """Whether a state has outgrown the usual ones so far that it is not worth following."""
+    return np.any(abs(points[:, :-1]) > 1e30 * np.maximum(metric.floor[:-1], system.reach), axis=-1)
 
 
 def _head(system: Iterate, metric: Metric, local: Local, onwards: Array) -> _Head:
@@ -131,7 +137,8 @@ def _reasons(
     closing = (opening < 0.1 * first_opening).any(axis=-1)
     room = np.minimum(new.cycles - system.lower, system.upper - new.cycles).min(axis=1)
     return {
-        End.INFINITY: (stalled & (growth > np.where(stuck, 1, 3))) | (units.max(axis=-1) > 1e150),
+        End.INFINITY: stalled & (growth > np.where(stuck, 1, 3)),
+        End.HORIZON: beyond_horizon(system, metric, new.points),
         End.SHORTER_CYCLE: closing & (new.gap < np.where(stuck, 1e-4, 1e-8)),
         End.EDGE: stuck & ((room < 1e-7 * units[:, :-1]) & ~new.pinned).any(axis=-1),
         End.SINGULARITY: stuck,

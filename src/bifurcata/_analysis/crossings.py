@@ -26,9 +26,9 @@ class Crossing:
     point: Array
     #: The multiplier that crosses.
     multiplier: complex
-    #: The samples before and after it.
+    #: Samples before and after it, far enough off for their differences to be more than rounding.
     neighbours: Array
-    #: The index of the one before.
+    #: The index of the last sample before it.
     sample: int
 
 
@@ -54,7 +54,7 @@ def locate(system: Iterate, metric: Metric, samples: Samples) -> list[Crossing]:
     brackets = finished.extended(brackets)
     found = []
     for points, roots, margin, pair in zip(*vars(brackets).values(), strict=True):
-        around = samples.points[pair]
+        around = _neighbours(metric, samples, pair, points[0])
         # A coordinate that passes through zero here is zero but for rounding.
         zero = (around.prod(axis=0) < 0) & (abs(points[0]) < 1e-11 * abs(around[1] - around[0]))
         point = np.where(zero, 0.0, points[0])
@@ -65,13 +65,20 @@ def locate(system: Iterate, metric: Metric, samples: Samples) -> list[Crossing]:
     return found
 
 
-def is_real(roots: Complex) -> Mask:
+def _neighbours(metric: Metric, samples: Samples, pair: Index, point: Array) -> Array:
+    first, stop = np.searchsorted(samples.arc, samples.arc[pair[0]] + np.arange(2))
+    sides = samples.points[first : pair[0] + 1][::-1], samples.points[pair[1] : stop]
+    clear = [np.append(metric.length(point, side[:-1] - point) > 1e-5, True) for side in sides]
+    return np.array([side[mask.argmax()] for side, mask in zip(sides, clear, strict=True)])
+
+
+def _is_real(roots: Complex) -> Mask:
     return abs(roots.imag) <= CRITICAL * abs(roots)
 
 
 def _classes(roots: Complex) -> Mask:
     """Which multipliers are positive, negative and complex, on a new axis before the last."""
-    real = is_real(roots)
+    real = _is_real(roots)
     return np.stack([real & (roots.real > 0), real & (roots.real < 0), ~real], axis=-2)
 
 

@@ -15,6 +15,7 @@ _BOUND_IT = "a min and a max for each variable in [state] narrow the search"
 _ENDINGS = {
     End.EDGE: "a branch ends at the edge of the domain",
     End.INFINITY: "a branch runs off to infinity",
+    End.HORIZON: "a branch has grown so large that it was not followed further",
     End.SHORTER_CYCLE: "a branch of cycles ends on an orbit of shorter period",
     End.SINGULARITY: "a branch meets a kink or a singularity of the map, where no smooth normal form applies",
     End.TOO_LONG: "a branch was given up, as it took too many steps",

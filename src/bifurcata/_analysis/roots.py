@@ -11,13 +11,11 @@ _COMPARISONS = 2_000_000
 
 def genuine(system: Iterate, points: Array) -> Local:
     """The points that are roots with their whole cycle in the domain, each cycle from its largest point."""
-    local = system.at(points[np.isfinite(points).all(axis=-1)])
-    local = local[system.inside(local.cycles)]
+    local = _admissible(system, points)
     if system.period > 1:
         first = np.lexsort(np.moveaxis(local.cycles, -1, 0)[::-1])[:, -1]
         turned = with_value(local.cycles[np.arange(len(local)), first], local.points[:, -1])
-        local = system.at(system.newton(thinned(turned)))
-        local = local[system.inside(local.cycles)]
+        local = _admissible(system, system.newton(thinned(turned)))
     local = _snapped(system, local)
     return local[~_at_pole(system, local)]
 
@@ -87,6 +85,13 @@ def beside_kink(system: Iterate, local: Local) -> Mask:
         matters = (near * size[:, None] > 1e7 * local.noise[..., None]) | (near * np.eye(system.n) > 1e-8)
         found |= (matters & (near > 0.1 * far)).any(axis=(1, 2)) | ~(low.smooth & high.smooth)
     return found
+
+
+def _admissible(system: Iterate, points: Array) -> Local:
+    """Where the map overflows, so does the error bound that Newton's method trusts."""
+    local = system.at(points[np.isfinite(points).all(axis=-1)])
+    bounded = np.isfinite(local.residual + local.noise).all(axis=-1)
+    return local[bounded & system.inside(local.cycles)]
 
 
 def _snapped(system: Iterate, local: Local) -> Local:

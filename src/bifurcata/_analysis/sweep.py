@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bifurcata._analysis import crossings, probes, roots, spectrum
-from bifurcata._analysis.arcs import End
+from bifurcata._analysis.arcs import End, beyond_horizon
 from bifurcata._analysis.corrector import Metric
 from bifurcata._analysis.crossings import Crossing
 from bifurcata._analysis.iterate import Iterate, Local
@@ -53,7 +53,7 @@ def sweep(system: Iterate, low: float, high: float) -> Sweep:
     for _ in range(_ROUNDS):
         metric = Metric(np.append(_state_floor(system, seeds), floor), 1e3 * (high - low))
         network = Network(system, metric, slices)
-        finished = network.grow(seeds) and not crowded
+        finished = network.grow(seeds[~beyond_horizon(system, metric, seeds.points)]) and not crowded
         samples = sample(system, metric, [edge.arc for edge in network.edges], high - low)
         found = crossings.locate(system, metric, samples)
         result = Sweep(system, low, high, network, samples, found, searches, False)
@@ -131,6 +131,7 @@ def _missed(result: Sweep, flips: list[Array], random: np.random.Generator) -> L
     if special:
         points = np.concatenate([probes.switching(system, metric, np.array(special), random), points])
     found = probes.simple_roots(system, points[(points[:, -1] > slices[0]) & (points[:, -1] < slices[-1])])
+    found = found[~beyond_horizon(system, metric, found.points)]
     found = found[~probes.covered(system, metric, result.samples, found)]
     # What lies just beyond the end of an arc was not left out by mistake.
     for value in np.unique([point[-1] for point in ends]):

@@ -11,8 +11,8 @@ def branch_point(found: Bifurcation) -> str:
 
 def fold(found: Bifurcation, others: Complex, crowded: bool) -> str:
     attracts = ", one of them attracting," if not crowded and (abs(others) < 1).all() else ""
-    caveat = ", and another multiplier lies on the unit circle" if crowded else ""
-    return f"two {orbit_name(len(found.cycle))}s{attracts} exist {_where(found)}; there they merge{caveat}"
+    caveat = ", where another multiplier lies on the unit circle" if crowded else ""
+    return f"two {orbit_name(len(found.cycle))}s{attracts} exist {_where(found)} and merge at that value{caveat}"
 
 
 def birth(found: Bifurcation, others: Complex, leaves_domain: bool) -> str:
