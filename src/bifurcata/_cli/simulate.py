@@ -58,8 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
     )
     print(found.summary + remark)
     if exponents is not None:
-        listed = ", ".join(f"{round(value, 5) + 0.0:.5f}" for value in exponents)
-        print(f"Lyapunov exponents over {_SPECTRUM_STEPS:,} more steps: {listed}")
+        listed = ", ".join(f"{round(value, 4) + 0.0:.4f}" for value in exponents)
+        print(f"Lyapunov exponents, estimated from {_SPECTRUM_STEPS:,} more steps: {listed}")
     return 0
 
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from bifurcata._dynamics.survey import Mask, Survey
+from bifurcata._dynamics.survey import TREND, Mask, Survey
 from bifurcata._runtime.evaluator import Evaluator
 from bifurcata._runtime.inputs import Points
 from bifurcata._runtime.results import Array
@@ -27,7 +27,7 @@ def closed_curves(
     Before the `last` round, a curve whose rotation number is in doubt is left for a longer run.
     """
     latest, distances = seen.return_time[2], seen.return_distance
-    neutral = (abs(seen.rate) * seen.window < 0.05).all(axis=0) & (evaluator.n > 1)
+    neutral = (abs(seen.rate) * seen.window < TREND).all(axis=0) & (evaluator.n > 1)
     visible = (seen.width[1] > 1e-5 * seen.size).any(axis=-1)
     filling = (latest >= _FILLED) & (distances[2] > 1e-6 * distances[1])
     found = neutral & visible & filling & seen.same_averages

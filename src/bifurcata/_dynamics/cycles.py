@@ -3,13 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bifurcata._dynamics.survey import CLOSED, Mask, Survey
+from bifurcata._dynamics.survey import CLOSED, TREND, Mask, Survey
 from bifurcata._runtime.engine import Engine
 from bifurcata._runtime.inputs import Points
 from bifurcata._runtime.results import Array
 
-#: A tangent vector's length swings by less than e⁵ without any trend, so a window must show more.
-_TREND = 5
 #: Rounding closes every bounded orbit in the end. Only a short cycle says something without attracting.
 _SHORT = 1000
 
@@ -22,11 +20,12 @@ def periods(engine: Engine, batch: Points, seen: Survey, peak: Array) -> NDArray
     """
     period, distance, gap = seen.return_time[2], seen.return_distance[2], seen.return_distance[1]
     closed = (distance <= CLOSED) & (16 * period <= seen.window) & seen.same_range(1e-3)
-    attracted = closed & (seen.rate * seen.window < -_TREND).all(axis=0)
+    attracted = closed & (seen.rate * seen.window < -TREND).all(axis=0)
     remaining = distance / -np.expm1(period * seen.rate[1])
     resolved = (gap > 1e-8) & (gap > 1000 * remaining)
     found = np.where(attracted & resolved | closed & _repeats_exactly(seen), period, 0).astype(np.int64)
     tiny = (seen.width[1] <= np.maximum(1e-8 * seen.size, 1e-12 * peak)).all(axis=-1)
+    found[(found == 1) & ~tiny] = 0
     suspects = np.flatnonzero(attracted & tiny & seen.width[1].any(axis=-1))
     single = _one_jacobian(engine, batch, seen, suspects)
     found[suspects] = np.where(single, 1, np.where(found[suspects] > 1, found[suspects], 0))
@@ -36,7 +35,7 @@ def periods(engine: Engine, batch: Points, seen: Survey, peak: Array) -> NDArray
 def stuck(seen: Survey) -> Mask:
     """Orbits that sit exactly on a cycle that repels, which no number of steps will change."""
     exact = (seen.return_distance[2] == 0) & (seen.return_time[2] <= _SHORT)
-    return exact & (seen.rate * seen.window > _TREND).all(axis=0)
+    return exact & (seen.rate * seen.window > TREND).all(axis=0)
 
 
 def _repeats_exactly(seen: Survey) -> Mask:

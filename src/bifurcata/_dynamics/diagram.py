@@ -67,14 +67,21 @@ def orbit_diagram(
             f"the values of {name} must be a flat list of numbers, not of shape {grid.shape}"
         )
     transient, keep = whole_number("transient", transient), whole_number("keep", keep, 1)
-    drawing = portion(progress, 0, 1, 1.05 if carry else 2.5)
+    share = 0.95 if carry else 0.4
+    drawing, measuring = portion(progress, 0, share, 1), portion(progress, share, 1, 1)
     if carry:
         states, status = _carried(model, name, grid, first, transient, keep, drawing)
     else:
-        options = {"transient": transient, "steps": keep - 1, "progress": drawing}
-        states, status = orbit(model, {name: grid}, start=first, return_status=True, **options)
+        states, status = orbit(
+            model,
+            {name: grid},
+            start=first,
+            transient=transient,
+            steps=keep - 1,
+            return_status=True,
+            progress=drawing,
+        )
     states[status != Status.OK] = np.nan
-    measuring = portion(progress, 1, 1.05, 1.05) if carry else portion(progress, 1, 2.5, 2.5)
     steps = max(transient, 1000)
     exponents = lyapunov(
         model, {name: grid}, start=states[:, 0], steps=steps, transient=100, progress=measuring

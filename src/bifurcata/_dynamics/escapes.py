@@ -52,7 +52,7 @@ def escape(
         excess = np.nan_to_num(box.excess(states, _MARGIN)[..., sides], nan=-np.inf)
         outside = (excess > 0).any(axis=-1)
         tried += len(starts)
-        undecided += np.count_nonzero(np.isnan(states[:, -1, 0]) | outside.any(axis=-1))
+        undecided += int(np.count_nonzero(np.isnan(states[:, -1, 0]) | outside.any(axis=-1)))
         first = np.where(outside.any(axis=-1), outside.argmax(axis=-1), len(steps))
         for k in np.lexsort((remoteness(model, starts), first))[:_CANDIDATES]:
             if first[k] < len(steps) and (
@@ -64,7 +64,7 @@ def escape(
             reach = np.fmin(region.high - region.low, abs(best) + abs(model.start)) * 0.2 ** (zoom + 1)
             moved = best + reach * generator.normal(size=(_ZOOM_STARTS, *best.shape))
             starts = np.clip(np.vstack([best, *moved]), region.low, region.high)
-    return Outcome(None, tried, int(undecided))
+    return Outcome(None, tried, undecided)
 
 
 def remoteness(model: Model, starts: Array) -> Array:

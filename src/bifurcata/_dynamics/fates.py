@@ -81,7 +81,7 @@ def straying(model: Model, box: Rectangle) -> Test:
         noise = 1e-9 * np.nan_to_num(abs(model.jacobian(lap)) @ abs(lap)[..., None], posinf=0)[..., 0]
         outside = (box.excess(lap, _MARGIN) > np.tile(noise, 2)).any(axis=-1)
         first = outside.argmax(axis=-1)[..., None, None]
-        return outside.any(axis=-1), np.take_along_axis(lap, first, axis=-2)[..., 0, :]
+        return np.asarray(outside.any(axis=-1)), np.take_along_axis(lap, first, axis=-2)[..., 0, :]
 
     return test
 

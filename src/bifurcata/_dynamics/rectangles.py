@@ -32,7 +32,7 @@ class Rectangle:
         return Rectangle(np.nextafter(self.low, self.high), np.nextafter(self.high, self.low))
 
     def holds(self, states: Array) -> np.ndarray:
-        return ((states >= self.low) & (states <= self.high)).all(axis=-1)
+        return np.asarray(((states >= self.low) & (states <= self.high)).all(axis=-1))
 
     def excess(self, states: Array, margin: float) -> Array:
         """How far states lie beyond each side, the lower ones first, after a relative margin."""

@@ -25,6 +25,8 @@ _TILE_POINTS, _TILE_BYTES = 2**17, 2**24
 #: An executor gets at least this many tiles, if there are points enough, and at most this many at a time.
 _SPREAD, _IN_FLIGHT = 64, 256
 _BYTES_IN_FLIGHT = 2**29
+#: NumPy cannot pick a sample point from a much larger grid.
+_INDEXABLE = 2**60
 
 
 class Executor(Protocol):
@@ -75,7 +77,8 @@ def scan(
     count = math.prod(batch.shape)
     if count == 0 or not batch.shape:
         return function(model, parameters=parameters, **options)
-    require_memory(count)
+    if count > _INDEXABLE:
+        require_memory(count, "at one byte a point, the result")
 
     def task(first: int, stop: int) -> _Tile:
         return _Tile(function, model, options | _arguments(batch, first, stop, key))

@@ -13,6 +13,8 @@ from bifurcata._runtime.results import Array, Codes
 Mask = NDArray[np.bool_]
 #: As in survey.h: a return this close, relative to each variable's size, counts as closing the orbit.
 CLOSED = 1e-10
+#: Shear and rotation alone may stretch a tangent vector by e⁵ in a window, so a trend must show more.
+TREND = 5
 
 
 @dataclass(frozen=True)

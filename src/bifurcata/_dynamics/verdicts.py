@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bifurcata._dynamics import curves, cycles, extinction
-from bifurcata._dynamics.survey import Mask, Survey
+from bifurcata._dynamics.survey import CLOSED, Mask, Survey
 from bifurcata._model import Model
 from bifurcata._runtime.inputs import Points
 from bifurcata._runtime.results import Array, Status
@@ -61,7 +61,7 @@ def judge(model: Model, batch: Points, seen: Survey, least: Array, most: Array, 
         Verdict.OVERFLOW: overflow,
         Verdict.UNDEFINED: seen.status != Status.OK,
         Verdict.EXTINCTION: extinct,
-        Verdict.UNSTABLE: stuck,
+        Verdict.UNSTABLE: stuck & ~gone.any(axis=-1),
         Verdict.FIXED_POINT: (period == 1) & ~gone.any(axis=-1),
         Verdict.UNSETTLED: gone.any(axis=-1),
         Verdict.PERIODIC: period > 1,
@@ -91,4 +91,5 @@ def _chaotic(seen: Survey, run: Round) -> Mask:
     """
     slower, faster = seen.rate.min(axis=0), seen.rate.max(axis=0)
     stretching = (slower * seen.window > 10) & (faster < 2 * slower)
+    stretching &= (seen.return_distance[2] > CLOSED) | run.last
     return stretching & seen.same_range(0.7 if run.last else 0.2) & ~seen.same_averages & run.long_enough
