@@ -15,13 +15,13 @@ from bifurcata._model import Model
 from bifurcata._plots import canvas, laws, ranges, scales, style, tables
 from bifurcata._plots.grid import Grid
 from bifurcata._plots.labels import Labels, number
-from bifurcata._runtime.batch import Progress, whole_number
-from bifurcata._runtime.inputs import Parameters, State
+from bifurcata._runtime.batch import Progress
+from bifurcata._runtime.inputs import Parameters, State, whole_number
 from bifurcata._runtime.results import Array
 
 #: The default number of cells along a side, by the number of ranges.
-_POINTS = {1: 2000, 2: 400, 3: 160}
-_SLICES = 8
+_POINTS = {1: 2000, 2: 300, 3: 140}
+_SLICES = 6
 _STABLE = 1 - UNIT_CIRCLE
 _FILL = "#c6dbef"
 
@@ -131,11 +131,10 @@ def _draw_slices(ax: Any, law: laws.Law, grid: Grid, radius: Array) -> None:
     ):
         if (layer < _STABLE).any():
             x, y, z = _to_the_edges(grid, layer)
-            ax.contourf(x, y, z, [-1, _STABLE], offset=height, colors=[colour], alpha=0.8, zorder=2)
+            ax.contourf(x, y, z, [-1, _STABLE], offset=height, colors=[colour], alpha=0.9, zorder=2)
             ax.contour(x, y, z, [_STABLE], offset=height, colors="black", linewidths=0.5, zorder=2)
-    ax.view_init(elev=24, azim=-56)
-    ax.set_box_aspect((1, 1, 0.95), zoom=0.9)
-    ax.locator_params(nbins=5)
+    ax.view_init(elev=22, azim=-125)
+    ax.set_box_aspect((1, 1, 0.95), zoom=0.88)
     if (radius < _STABLE).any():
         name = Labels(law.controlled)(grid.names[2])
         canvas.swatch(ax, f"stable, in slices at {len(radius)} values of {name}", colours[len(colours) // 2])

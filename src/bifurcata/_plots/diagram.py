@@ -13,8 +13,8 @@ from bifurcata._model import Model
 from bifurcata._plots import canvas, marks, ranges, scales, style, tables
 from bifurcata._plots.branches import continued
 from bifurcata._plots.labels import Labels
-from bifurcata._runtime.batch import Progress, whole_number
-from bifurcata._runtime.inputs import Parameters, State
+from bifurcata._runtime.batch import Progress
+from bifurcata._runtime.inputs import Parameters, State, whole_number
 from bifurcata._runtime.results import Array, Status
 
 
@@ -100,6 +100,7 @@ def _draw_exponents(ax: Any, values: Array, exponents: Array, colour: str, turn:
     low, high = (min(finite.min(), 0), max(finite.max(), 0)) if finite.size else (0, 0)
     if finite.size:
         low = max(low, min(1.5 * np.quantile(finite, 0.03), -high))
+    high = max(high, -0.1 * low)
     margin = 0.08 * max(high - low, 1e-3)
     earlier = ax.get_ylim() if turn else ()
     ax.axhline(0, color=style.GREY, linewidth=0.6)

@@ -4,14 +4,17 @@
 `controlled` puts it under a control law with given gains. `title` may have the fields {attractor} and any
 parameter's name. In a map, `free` is an axis that stands for a coordinate of the fixed point, with the formula
 of the parameter that puts it there; the line on which that parameter has its own value is drawn. `guide`
-draws a line at the value of the vertical parameter. Any other key is an argument of the function.
+names the vertical parameter, for a line at its value. Any other key is an argument of the function.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import SubFigure
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 
 from bifurcata import plot
 from bifurcata._dynamics.attractor import attractor
@@ -21,51 +24,46 @@ from bifurcata._plots import canvas, control, formulas, laws, ranges, regions, s
 from bifurcata._plots.grid import Grid
 from bifurcata._plots.labels import Labels
 
-_STACKS = {"orbit_diagram": (1, 1, 0.65), "time_series": (1, 1)}
+#: The heights, in inches, of the axes of the plots that have several.
+_STACKS = {"orbit_diagram": [1.6, 1.6, 1.0], "time_series": [1.4, 1.4]}
 _GUIDE: dict[str, Any] = {"color": "black", "linewidth": 1.1, "linestyle": ":"}
-
-
-def is_stack(panel: dict[str, Any]) -> bool:
-    return panel["kind"] in _STACKS
 
 
 def map_ranges(panel: dict[str, Any]) -> list[Any]:
     return [panel["x"], panel["y"]] if "x" in panel else list(panel.get("vary", ()))
 
 
-def height(panel: dict[str, Any], beside: int) -> float:
-    """In inches, in a row of `beside` panels."""
-    if is_stack(panel):
-        return 0.9 + 1.6 * sum(_STACKS[panel["kind"]])
-    return 3.6 if beside > 1 else 5.2 if _is_solid(panel) else 4.4
+def heights(panel: dict[str, Any], columns: int) -> list[float]:
+    return _STACKS.get(panel["kind"], [2.9 if columns > 1 else 4.2 if _is_solid(panel) else 3.4])
 
 
-def draw(place: SubFigure, panel: dict[str, Any], letter: str) -> None:
+def add_axes(figure: Figure, panel: dict[str, Any], cells: Sequence[SubplotSpec]) -> list[Axes]:
+    axes = [figure.add_subplot(cells[0], projection="3d" if _is_solid(panel) else None)]
+    axes += [figure.add_subplot(cell, sharex=axes[0]) for cell in cells[1:]]
+    for ax in axes[:-1]:
+        ax.tick_params(labelbottom=False)
+    if len(axes) > 1:
+        figure.align_ylabels(axes)
+    return axes
+
+
+def draw(axes: Sequence[Axes], panel: dict[str, Any], letter: str) -> None:
     options = dict(panel)
     kind, model = options.pop("kind"), load(options.pop("model")).with_values(options.pop("set"))
-    if controlled := options.pop("controlled", None):
-        model = laws.law(
-            model, controlled["control"], controlled.get("parameter"), controlled["gains"], None
-        ).controlled
-    title = f"({letter}) " * bool(letter) + _title(options.pop("title", ""), model, options.get("start"))
-    if kind in _STACKS:
-        ax = place.subplots(len(_STACKS[kind]), sharex=True, height_ratios=_STACKS[kind])
-        place.align_ylabels(ax)
-    else:
-        ax = place.add_subplot(projection="3d" if _is_solid(panel) else None)
+    if law := options.pop("controlled", None):
+        model = laws.law(model, law["control"], law.get("parameter"), law["gains"], None).controlled
+    title, guide = _title(options.pop("title", ""), model, options.get("start")), options.pop("guide", None)
     if kind == "curves":
-        _draw_curves(canvas.Canvas((ax,), title), model, **options)
+        _draw_curves(canvas.Canvas(tuple(axes), ""), model, **options)
     elif "free" in options:
-        _draw_free(canvas.Canvas((ax,), title), model, **options)
+        _draw_free(canvas.Canvas(tuple(axes), ""), model, **options)
     else:
-        guide = options.pop("guide", False)
-        getattr(plot, kind)(model, ax=ax, title=title, **options)
-        if guide:
-            name = options["y"][0]
-            ax.axhline(
-                model.parameters[name], label=Labels(model).values({name: model.parameters[name]}), **_GUIDE
-            )
-            canvas.legend([ax])
+        getattr(plot, kind)(model, ax=axes, **options)
+    if guide:
+        label = f"the paper's {Labels(model).values({guide: model.parameters[guide]})}"
+        axes[0].axhline(model.parameters[guide], label=label, **_GUIDE)
+        canvas.legend(axes)
+    axes[0].set_title(letter + title, loc="left", fontsize="medium")
 
 
 def _is_solid(panel: dict[str, Any]) -> bool:
@@ -88,7 +86,7 @@ def _title(template: str, model: Model, start: Any) -> str:
 
 
 def _draw_curves(
-    page: canvas.Canvas, model: Model, vary: Any, curves: list[dict[str, Any]], top: float
+    page: canvas.Canvas, model: Model, vary: Any, curves: list[dict[str, Any]], top: float, ylabel: str
 ) -> None:
     """Formulas of one variable, from 0 up to `top`; each may have its own `model` and `set`."""
     (ax,), span = page.axes, ranges.span(vary, "state variable", model.variables)
@@ -101,7 +99,7 @@ def _draw_curves(
             columns[span.name], columns[curve["name"]], color=colour, linestyle=dashes, label=curve["label"]
         )
     scales.set_span(ax, "x", span, Labels(model)(span.name))
-    ax.set(ylim=(0, top), ylabel="value")
+    ax.set(ylim=(0, top), ylabel=ylabel)
     page.finish(tables.table(columns))
 
 

@@ -60,24 +60,22 @@ def declarations(paper: str) -> list[Declaration]:
 
 
 def draw(declaration: Declaration) -> Figure:
-    """Panels fill the rows in turn, and a stack of axes takes a row of its own."""
-    rows: list[list[dict[str, Any]]] = []
+    """Panels fill the rows in turn. A stack of axes takes the whole width."""
+    heights: list[float] = []
+    places, columns, column = [], declaration.columns, 0
     for panel in declaration.panels:
-        if (
-            not rows
-            or len(rows[-1]) == declaration.columns
-            or panels.is_stack(panel)
-            or panels.is_stack(rows[-1][0])
-        ):
-            rows.append([])
-        rows[-1].append(panel)
-    heights = [max(panels.height(panel, len(row)) for panel in row) for row in rows]
-    figure = canvas.new_figure((7.2 if declaration.columns > 1 else 6.0, sum(heights)))
-    letters = iter(ascii_lowercase if len(declaration.panels) > 1 else [""])
-    layout = figure.add_gridspec(len(rows), 1, height_ratios=heights)
-    for place, row in zip(layout, rows, strict=False):  # type: ignore[call-overload]
-        for cell, panel in zip(place.subgridspec(1, len(row)), row, strict=False):
-            panels.draw(figure.add_subfigure(cell), panel, next(letters))
+        own = panels.heights(panel, columns)
+        if len(own) > 1 or column == 0:
+            heights += own
+        rows = range(len(heights) - len(own), len(heights))
+        places.append([(row, slice(None) if len(own) > 1 else column) for row in rows])
+        column = 0 if len(own) > 1 else (column + 1) % columns
+    width = 7.2 if columns > 1 else 6.0
+    figure = canvas.new_figure((width, sum(heights) + -(-len(places) // columns)))
+    layout = figure.add_gridspec(len(heights), columns, height_ratios=heights, left=0.08, right=0.98)
+    for panel, cells, letter in zip(declaration.panels, places, ascii_lowercase, strict=False):
+        axes = panels.add_axes(figure, panel, [layout[cell] for cell in cells])
+        panels.draw(axes, panel, f"({letter}) " * (len(places) > 1))
     return figure
 
 

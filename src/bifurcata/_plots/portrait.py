@@ -18,6 +18,8 @@ from bifurcata._runtime.inputs import Parameters, State
 from bifurcata._runtime.results import Array
 
 _COBWEB_STEPS = 60
+#: An orbit as short as this has lines between its states.
+_JOINED = 101
 
 
 def phase_portrait(
@@ -52,7 +54,7 @@ def phase_portrait(
     if len(names) == 1:
         paths, columns = np.concatenate([paths[:, :-1], paths[:, 1:]], axis=-1), columns * 2
         captions.append(f"next {captions[0]}")
-    _draw_orbits(panel, times, paths, page.turn)
+    _draw_orbits(panel, times, paths, page.turn, joined=len(model.variables) > 1)
     _frame(panel, model, columns, paths, captions, log)
     if len(model.variables) == 1:
         _draw_cobweb(panel, model, paths[0])
@@ -62,11 +64,14 @@ def phase_portrait(
     return page.finish(table, _losses(times, states))
 
 
-def _draw_orbits(ax: Any, times: np.ndarray, paths: Array, turn: int) -> None:
+def _draw_orbits(ax: Any, times: np.ndarray, paths: Array, turn: int, joined: bool) -> None:
     longest = np.isfinite(paths).all(axis=-1).sum(axis=-1).max()
     if not longest:
         return
     half = longest // 2
+    if longest <= _JOINED and joined:
+        for path in paths:
+            ax.plot(*path.T, color=style.GREY, linewidth=0.5, zorder=1)
     ax.plot(*paths[:, :half].reshape(-1, paths.shape[-1]).T, **style.dots("#b0b0b0", _size(paths[:, :half])))
     for number, late in enumerate(paths[:, half:], turn):
         colour = style.COLOURS[number % len(style.COLOURS)]

@@ -17,8 +17,8 @@ from bifurcata._model import Model
 from bifurcata._plots import canvas, contours, laws, ranges, scales, style, tables
 from bifurcata._plots.grid import Grid, Values
 from bifurcata._plots.labels import Labels
-from bifurcata._runtime.batch import Progress, whole_number
-from bifurcata._runtime.inputs import Parameters, State, known_name
+from bifurcata._runtime.batch import Progress
+from bifurcata._runtime.inputs import Parameters, State, known_name, whole_number
 from bifurcata._runtime.results import Array, Complex, FixedPointBatch
 
 #: For each thing to show: the default number of cells along a side, and of an orbit's steps.

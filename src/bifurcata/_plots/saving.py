@@ -21,7 +21,11 @@ from bifurcata._runtime.inputs import whole_number
 PICTURES, NUMBERS = ("png", "pdf", "svg"), ("csv", "npz")
 #: Publishers refuse Type 3 fonts. The salt and the missing dates make a file the same at every run.
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "bifurcata", "svg.image_inline": True}
-_METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_OPTIONS: dict[str, Any] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+}
 _MOST_DPI, _ROWS = 2400, 2**14
 
 
@@ -41,7 +45,7 @@ def save(figure: Figure | Axes, path: str | os.PathLike[str], *, dpi: int = 300)
         raise BifurcataError(f"expected a Matplotlib figure, not a {type(figure).__name__}")
     whole: Any = figure.figure
     with replacing(path) as file, matplotlib.rc_context(_SETTINGS):
-        whole.figure.savefig(file, format=kind, dpi=resolution, metadata=_METADATA.get(kind))
+        whole.figure.savefig(file, format=kind, dpi=resolution, **_OPTIONS[kind])
 
 
 def checked_dpi(dpi: object) -> int:

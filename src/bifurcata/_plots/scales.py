@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import ScalarFormatter
 
 from bifurcata._model import Model
-from bifurcata._plots import style
+from bifurcata._plots import style, ticks
 from bifurcata._plots.canvas import swatch
 from bifurcata._plots.labels import Labels
 from bifurcata._plots.ranges import LARGEST, Span
-from bifurcata._runtime.machine import require_memory
+from bifurcata._runtime.memory import require_memory
 from bifurcata._runtime.results import Array
 
 #: Values that reach this many times their usual size would flatten the rest on a linear axis.
@@ -45,9 +44,7 @@ def set_spans(ax: Any, spans: Sequence[Span], labels: Labels) -> None:
 def set_label(ax: Any, which: str, label: str) -> None:
     axis = getattr(ax, f"{which}axis")
     axis.set_label_text(label)
-    if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
-        formatter.set_useMathText(True)
-        formatter.set_powerlimits((-3, 5))
+    ticks.tidy(axis)
 
 
 def fit(ax: Any, which: str, values: Array, size: float, log: bool) -> None:
@@ -66,12 +63,11 @@ def fit(ax: Any, which: str, values: Array, size: float, log: bool) -> None:
     if low > (0 if log else 1e-6 * size) and (log or runaway):
         set_scale("log")
     elif (log or runaway) and living.size:
-        least = np.floor(np.log10(np.quantile(living, 0.01)))
-        decades = np.log10(living.max()) - least
-        set_scale("symlog", linthresh=10**least, linscale=max(1, decades / 8))
-    if high - low <= 1e-9 * abs(high) and not getattr(ax.dataLim, f"interval{which}") @ [-1, 1] > 1e-9 * abs(
-        high
-    ):
+        power = np.floor(np.log10(np.quantile(living, 0.01)))
+        decades = np.log10(living.max()) - power
+        set_scale("symlog", linthresh=10**power, linscale=max(1, decades / 8))
+    least, most = getattr(ax.dataLim, f"interval{which}")
+    if max(high, most) - min(low, least) <= 1e-9 * abs(high):
         ends = high + np.array([-0.05, 0.05]) * (abs(high) or size or 1)
         ax.update_datalim(np.column_stack([ends, ends]), updatex=which == "x", updatey=which == "y")
 

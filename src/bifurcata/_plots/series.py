@@ -8,8 +8,8 @@ from bifurcata._evaluate import orbit
 from bifurcata._model import Model
 from bifurcata._plots import canvas, ranges, scales, style, tables
 from bifurcata._plots.labels import Labels
-from bifurcata._runtime.batch import Progress, whole_number
-from bifurcata._runtime.inputs import Parameters, State
+from bifurcata._runtime.batch import Progress
+from bifurcata._runtime.inputs import Parameters, State, whole_number
 from bifurcata._runtime.results import Array
 
 #: With more steps than this, lines between them would fill the panel.
