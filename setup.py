@@ -18,7 +18,7 @@ FLAGS = runpy.run_path("src/bifurcata/_codegen/flags.py")
 
 
 def packages() -> dict[str, str]:
-    """Every folder is listed, those of data too. os.walk leaves out the symlinks, which are for type checkers."""
+    """Every folder, those of data too. os.walk leaves out the symlinks, which are for type checkers."""
     found = {}
     for package, root in FOLDERS.items():
         for folder, children, _ in os.walk(root):

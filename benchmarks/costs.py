@@ -19,8 +19,9 @@ def peak():
 job = jobs.JOBS[sys.argv[1]](maps.MAPS["hassell_varley"], 10)
 open("/proc/self/clear_refs", "w").write("5")
 before, result = peak(), job.ours()
-arrays = [result] if hasattr(result, "nbytes") else (result if isinstance(result, dict) else vars(result)).values()
-print(f"memory grows by {peak() - before:.0f} MB for a result of {sum(a.nbytes for a in arrays) / 1024e3:.0f} MB")
+fields = {"": result} if hasattr(result, "nbytes") else getattr(result, "__dict__", result)
+size = sum(array.nbytes for array in fields.values()) / 1024e3
+print(f"memory grows by {peak() - before:.0f} MB for a result of {size:.0f} MB")
 """
 IMPORT = """
 import time, numpy

@@ -26,7 +26,7 @@ def restrict_to_avx2():
 
 
 def race(ways, rounds):
-    """Each way's best time. After a pause, in which the last contender's threads stop spinning, it runs twice."""
+    """Each way's best time. It runs twice, after a pause in which the last one's threads stop spinning."""
     best = [float("inf")] * len(ways)
     for _ in range(rounds):
         for k, way in enumerate(ways):

@@ -34,6 +34,8 @@ _EXPORTS = {
         "Search",
         "KINDS",
     ),
+    "_audit.api": ("verify", "Audit", "PaperAudit", "Finding"),
+    "_export": ("export",),
     "_writeup.api": ("derivation", "Derivation"),
     "_analysis.api": ("analyze", "Analysis", "FixedPoint", "Bifurcation", "Branch"),
 }

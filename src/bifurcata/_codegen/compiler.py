@@ -18,7 +18,7 @@ _ADVICE = {
     "darwin": "run `xcode-select --install`",
     "win32": "install the Microsoft C++ Build Tools",
 }.get(sys.platform, "install gcc or clang (`apt install gcc python3-dev`, `dnf install gcc python3-devel`)")
-#: setuptools knows each platform's compiler and linker. It is not thread-safe, so it gets a process of its own.
+#: setuptools knows each platform's compiler and linker. It is not thread-safe, so it gets its own process.
 _SCRIPT = """
 import gc, os, sys
 gc.disable()

@@ -89,7 +89,7 @@ class _Printer:
         return bool(self.nodes[node].arguments) and self.nodes[node].operation not in _INLINE
 
     def _turns(self) -> list[list[int]]:
-        """The nodes of each stage. A call comes as early as it can, so that those of one depth are together."""
+        """The nodes of each stage. A call comes as early as it can, to be with the others of its depth."""
         level: dict[int, int] = defaultdict(int)
         for node in self.order:
             level[node] = max((level[a] for a in self.nodes[node].arguments), default=0) + self._is_call(node)

@@ -45,7 +45,7 @@ def _real_roots(coefficients: Array) -> tuple[Array, np.ndarray]:
     degree = coefficients.shape[-1] - 1
     with np.errstate(all="ignore"):
         monic = coefficients[..., 1:] / coefficients[..., :1]
-    regular = np.isfinite(monic).all(axis=-1)
+    regular = np.asarray(np.isfinite(monic).all(axis=-1))
     companion = np.zeros((*regular.shape, degree, degree)) + np.eye(degree, k=-1)
     companion[..., 0, :] = np.where(regular[..., None], -monic, 0)
     roots = np.linalg.eigvals(companion)

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Mapping
 from numbers import Integral, Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,26 +52,27 @@ def read_state(state: State, start: Mapping[str, float]) -> Array:
     if not isinstance(state, np.ndarray | tuple | list) and isinstance(state, Mapping):
         given = _named("state variable", state, start)
         _broadcast({name: array.shape for name, array in given.items()})
-        return np.stack(np.broadcast_arrays(*{**start, **given}.values()), axis=-1)
+        return np.stack(np.broadcast_arrays(*(given.get(name, start[name]) for name in start)), axis=-1)
     array, n = real_array("the state", state), len(start)
     if array.ndim == 0 and n == 1:
         return array[None]
     if array.shape[-1:] != (n,):
         hint = "; for many states, pass state[..., None]" if n == 1 else ""
         raise BifurcataError(
-            f"the state needs a last axis of length {n}, for {', '.join(start)}, but has shape {array.shape}{hint}"
+            f"the state needs a last axis of length {n}, for {', '.join(start)}, "
+            f"but has shape {array.shape}{hint}"
         )
     return array
 
 
-def real_array(what: str, value: object) -> Array:
+def real_array(what: str, value: Any) -> Array:
     try:
         array = np.asarray(value)
         kind = array.dtype.kind
         if kind in "fiub" or (kind == "O" and not any(v is None or isinstance(v, str) for v in array.flat)):
             array = array.astype(np.float64, copy=not array.flags.aligned)
             masked = type(value).__name__ == "MaskedArray"
-            return np.where(np.ma.getmaskarray(value), np.nan, array) if masked else array  # type: ignore[arg-type]
+            return np.where(np.ma.getmaskarray(value), np.nan, array) if masked else array
     except (TypeError, ValueError, OverflowError):
         pass
     shown = repr(value) if len(repr(value)) <= 40 else f"this {type(value).__name__}"

@@ -1,0 +1,1 @@
+"""The stages of `build.py`, which works on a checkout."""

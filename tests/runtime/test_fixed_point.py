@@ -1,0 +1,58 @@
+"""Newton's method, against closed forms and NumPy's eigenvalues."""
+
+import numpy as np
+import pytest
+
+import bifurcata
+from bifurcata import Status
+from bifurcata.derive.modelfile import built_in_names
+
+
+@pytest.mark.parametrize("name", built_in_names())
+def test_an_interior_point_from_far_off_defaults(instruction_set, name):
+    model, random = bifurcata.load(name), np.random.default_rng(2)
+    parameters = {p: value * random.uniform(0.8, 1.1, 200) for p, value in model.parameters.items()}
+    found = bifurcata.fixed_point(model, parameters)
+    assert found.converged.all() and (found.state > 0).all(axis=-1).mean() > 0.5
+    np.testing.assert_allclose(model.step(found.state, parameters), found.state, rtol=1e-11)
+    roots = np.linalg.eigvals(model.jacobian(found.state, parameters))
+    np.testing.assert_allclose(np.sort_complex(found.multipliers), np.sort_complex(roots), atol=1e-9)
+    inside = (abs(roots) < 1).mean(axis=-1)
+    assert (found.type == np.select([inside == 1, inside == 0], ["sink", "source"], "saddle")).all()
+
+
+def test_populations_of_any_size(instruction_set):
+    model, a = bifurcata.load("proportional_refuge"), 10.0 ** np.arange(-12, 13)
+    r, p = model.parameters["r"], model.parameters["p"]
+    y = np.log(r * p / (1 - r * (1 - p))) / a
+    found = bifurcata.fixed_point(model, {"a": a})
+    np.testing.assert_allclose(found.state, np.column_stack([r * y / (r - 1), y]), rtol=1e-12)
+
+
+def test_a_point_with_no_jacobian():
+    found = bifurcata.fixed_point(bifurcata.load("hassell_varley"), start=(0.5, 0))
+    assert found.converged and found.status == Status.NOT_DIFFERENTIABLE
+    assert found.type == "not-differentiable"
+    np.testing.assert_allclose(found.state, [(5.4 - 1) / 8.3, 0])
+
+
+def test_a_cycle_by_the_chain_rule():
+    model = bifurcata.load("larch_budmoth").with_values({"r": 230})
+    first, second = bifurcata.orbit(model, steps=1, transient=5000)
+    found = bifurcata.fixed_point(model, start=first * 1.001, period=2)
+    np.testing.assert_allclose(found.state, first, rtol=1e-10)
+    product = model.jacobian(second) @ model.jacobian(first)
+    assert found.multipliers.sum() == pytest.approx(np.trace(product))
+    assert found.type == "sink" and abs(first[0] - second[0]) > 1
+
+
+#: With b = 0 or c = 0 and the other positive, it has no fixed point.
+TRAPS = bifurcata.from_equations({"x": "x + b/(x - 1) + c*exp(x)"}, {"b": 0, "c": 0})
+
+
+@pytest.mark.parametrize("parameters", [{"b": 1}, {"b": 1e-9}, {"c": 1}])
+def test_no_root_is_found_at_a_pole_or_far_away(instruction_set, parameters):
+    starts = np.array([1 + 1e-15, 1 - 1e-12, 1.001, 3, -4, 700, 709.7])[:, None]
+    found = bifurcata.fixed_point(TRAPS, parameters, start=starts)
+    assert (found.status == Status.NOT_CONVERGED).all(), found.state
+    assert np.isnan(found.state).all() and (found.type == "none").all()
