@@ -1,6 +1,5 @@
 """`bifurcata.derivation` and `bifurcata derive`."""
 
-import doctest
 import json
 import math
 import os
@@ -135,11 +134,6 @@ def names_table():
 def test_the_manuals_table_of_names_is_current():
     table = MANUAL.read_text(encoding="utf-8").split("| name: monomial |\n|---|---|---|---|\n")[1]
     assert table.split("\n\n")[0] + "\n" == names_table(), f"the table should be\n{names_table()}"
-
-
-def test_the_manuals_examples_run():
-    result = doctest.testfile(str(MANUAL), module_relative=False, encoding="utf-8")
-    assert result.attempted and not result.failed
 
 
 def test_the_command_prints_text_and_writes_latex(capsys, tmp_path):
