@@ -4,7 +4,12 @@ import os
 from collections.abc import Callable
 from itertools import count
 
-from bifurcata._audit.results import Audit
+from bifurcata._audit.results import Audit, Finding, PaperAudit
+
+__all__ = ["Audit", "Finding", "PaperAudit", "verify"]
+
+#: A paper with fewer claims is done before another interpreter has started.
+_LONG = 50
 
 
 def verify(*papers: str | os.PathLike[str], progress: Callable[[float], object] | None = None) -> Audit:
@@ -17,15 +22,26 @@ def verify(*papers: str | os.PathLike[str], progress: Callable[[float], object] 
     bifurcation locus where the claim is made, and then proved with SymPy where a bounded amount of work
     suffices. Numbers are judged to their printed digits. Conditions are tested at seeded points and on
     both sides of their boundaries. The result is the same in every run.
+
+    Several long papers are audited in separate processes, unless `get_threads()` is 1.
     """
     from bifurcata._audit import claimfile
     from bifurcata._audit.judge import Judge
+    from bifurcata._audit.workers import audit_apart
+    from bifurcata._runtime.machine import get_threads
 
-    loaded = [claimfile.load(paper) for paper in papers or claimfile.built_in_names()]
+    paths = list(map(claimfile.locate, papers or claimfile.built_in_names()))
+    loaded = list(map(claimfile.load, paths))
     total, done = sum(len(paper.claims) for paper in loaded), count(1)
 
     def report() -> None:
         if progress is not None:
-            progress(next(done) / total)
+            progress(min(next(done) / total, 1.0))
 
-    return Audit(tuple(Judge(paper).audit(report) for paper in loaded))
+    found: dict[int, PaperAudit | None] = {}
+    long = [i for i, paper in enumerate(loaded) if len(paper.claims) >= _LONG and paths[i].is_file()]
+    if len(long) > 1 and get_threads() > 1:
+        # With one worker more than there are cores, no core idles while the last paper is finished.
+        apart = audit_apart([str(paths[i].absolute()) for i in long], get_threads() + 1, report)
+        found = dict(zip(long, apart, strict=True))
+    return Audit(tuple(found.get(i) or Judge(paper).audit(report) for i, paper in enumerate(loaded)))

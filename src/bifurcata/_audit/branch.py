@@ -5,12 +5,13 @@ import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy
 import sympy
 
 from bifurcata._audit import linear
+from bifurcata._audit.arithmetic import ERRORS
 from bifurcata.derive import kinks
 from bifurcata.derive.definition import Definition
 from bifurcata.derive.steps import monomials
@@ -19,7 +20,6 @@ from bifurcata.derive.taylor import taylor
 
 State = tuple[float, ...]
 Parameters = Mapping[str, float]
-_ERRORS = (ArithmeticError, TypeError, ValueError)
 
 
 class Branch:
@@ -34,15 +34,31 @@ class Branch:
         # The model's own names never reach the generated function.
         plain = {s: sympy.Symbol(f"z{i}") for i, s in enumerate((*system.state, *system.parameters))}
         entries = [kinks.standard(entry.xreplace(plain)) for entry in entries]
-        self._function = sympy.lambdify(list(plain.values()), entries, "math", cse=True, docstring_limit=0)
+        symbols, width = list(plain.values()), self.n + 1
+        images, x = entries[::width], symbols[: self.n]
+        rows = [entries[i * width + 1 : (i + 1) * width] for i in range(self.n)]
+        ratios = [image / value for image, value in zip(images, x, strict=True)]
+        slopes = [
+            [entry * x[j] / x[i] - ratios[i] * int(i == j) for j, entry in enumerate(row)]
+            for i, row in enumerate(rows)
+        ]
+        self._plain, self._relative = (
+            sympy.lambdify(symbols, [*first, *chain(*second)], "math", cse=True, docstring_limit=0)
+            for first, second in ((images, rows), (ratios, slopes))
+        )
+        self._rows = [slice(self.n * i, self.n * (i + 1)) for i in range(1, width)]
+        self._names = definition.parameter_names
+        self._last: tuple[object, float] = None, 0.0
         # A model and its controlled forms are tried at the same values.
         self._follow = lru_cache(maxsize=4096)(self._walk)
 
     def linearised(self, x: Sequence[float], p: Parameters) -> tuple[list[float], list[list[float]]]:
         """The image of x, and the Jacobian."""
-        values = list(map(float, self._function(*x, *(p[name] for name in self.definition.parameter_names))))
-        width = self.n + 1
-        return values[::width], [values[i * width + 1 : (i + 1) * width] for i in range(self.n)]
+        return self._split(self._plain(*x, *map(p.__getitem__, self._names)))
+
+    def _split(self, entries: Sequence[float]) -> tuple[list[float], list[list[float]]]:
+        values = list(map(float, entries))
+        return values[: self.n], list(map(values.__getitem__, self._rows))
 
     def newton(
         self, x: State, p: Parameters, *, steps: int = 8, relative: bool | None = None
@@ -53,7 +69,7 @@ class Branch:
         keeps the signs, has no units, and cannot end at a fixed point on an axis.
         """
         relative = all(x) if relative is None else relative
-        with suppress(*_ERRORS):
+        with suppress(*ERRORS):
             for _ in range(steps):
                 x, length = (self._relative_step if relative else self._absolute_step)(x, p)
                 if not length < math.inf:
@@ -67,16 +83,11 @@ class Branch:
         return None
 
     def _relative_step(self, x: State, p: Parameters) -> tuple[State, float]:
-        image, jacobian = self.linearised(x, p)
-        ratios = [f / value for f, value in zip(image, x, strict=True)]
-        slopes = [
-            [row[j] * x[j] / x[i] - ratios[i] * (i == j) for j in range(self.n)]
-            for i, row in enumerate(jacobian)
-        ]
+        ratios, slopes = self._split(self._relative(*x, *map(p.__getitem__, self._names)))
         step = linear.solve(slopes, [r * math.log(r) if r > 0 else r - 1 for r in ratios])
         length = sum(map(abs, step))
         scale = -1 if length < 3 else -3 / length
-        return tuple(value * math.exp(scale * s) for value, s in zip(x, step, strict=True)), length
+        return tuple([value * math.exp(scale * s) for value, s in zip(x, step, strict=True)]), length
 
     def _absolute_step(self, x: State, p: Parameters) -> tuple[State, float]:
         image, jacobian = self.linearised(x, p)
@@ -142,7 +153,15 @@ class Branch:
         moved = self.newton(x, target)
         if moved is None or (all(x) and not all(1 / 12 < a / b < 12 for a, b in zip(moved, x, strict=True))):
             return None
-        return moved if self.test("fold", x, source) * self.test("fold", moved, target) > 0 else None
+        return moved if self._side(x, source) * self._side(moved, target) > 0 else None
+
+    def _side(self, x: State, p: Parameters) -> float:
+        """Each step begins where the last one ended."""
+        key, (last, value) = (x, dict(p)), self._last
+        if key != last:
+            value = self.test("fold", x, p)
+            self._last = key, value
+        return value
 
     def test(self, kind: str, x: State, p: Parameters) -> float:
         """A function that changes sign at a bifurcation of the given kind."""
@@ -155,7 +174,7 @@ class Branch:
             return math.prod(
                 a * b - 1 for a, b in combinations(numpy.linalg.eigvals(jacobian).tolist(), 2)
             ).real
-        except _ERRORS:
+        except ERRORS:
             return math.nan
 
     def rotates(self, x: State, p: Parameters) -> bool:

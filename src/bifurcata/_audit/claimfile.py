@@ -33,15 +33,20 @@ def built_in_names() -> list[str]:
 
 def load(paper: str | os.PathLike[str]) -> Paper:
     """Read a built-in paper by name, or a claim file by its path."""
+    path = locate(paper)
+    return from_document(read(path), path.stem, path.parent)
+
+
+def locate(paper: str | os.PathLike[str]) -> Path:
     if not isinstance(paper, str | os.PathLike):
         raise BifurcataError(f"expected a paper's name or path, not {type(paper).__name__}")
     path = Path(os.path.expanduser(paper))
     if isinstance(paper, str) and paper in built_in_names():
         path = _BUILT_IN / f"{paper}.toml"
-    elif not os.path.exists(path) and not path.suffix and path.name == str(paper):
+    elif isinstance(paper, str) and not os.path.exists(path) and not path.suffix and path.name == paper:
         hint = suggestion(str(paper), built_in_names())
         raise BifurcataError(f"'{paper}' is neither a built-in paper nor a file; {hint}")
-    return from_document(read(path), path.stem, path.parent)
+    return path
 
 
 def from_document(document: Document, name: str, folder: Path) -> Paper:

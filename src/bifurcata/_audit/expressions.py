@@ -1,8 +1,9 @@
 """From terms to SymPy, with the derivation's definitions written out as far as is wanted."""
 
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy
 
@@ -64,14 +65,28 @@ def written_out(
     found = dict(known or {})
 
     def expand(part: sympy.Expr) -> sympy.Expr:
-        for symbol in sorted(part.atoms(Derived), key=str):
+        for symbol in _derived_in(part):
             if symbol not in found:
                 found[symbol] = symbol if keep(symbol) else expand(system.steps[symbol])
-        # SymPy would spend seconds on splitting L's terms into their real and imaginary parts.
-        with sympy.evaluate(False) if part.has(sympy.re, sympy.conjugate) else nullcontext():
-            return _bounded(part.xreplace(found))
+        if (whole := _replaced(part, tuple(found[symbol] for symbol in _derived_in(part)))) is None:
+            raise NoFormula
+        return whole
 
     return expand(value)
+
+
+@lru_cache(maxsize=4096)
+def _derived_in(value: sympy.Expr) -> tuple[sympy.Symbol, ...]:
+    return tuple(sorted(value.atoms(Derived), key=lambda symbol: symbol.name))
+
+
+@lru_cache(maxsize=4096)
+def _replaced(value: sympy.Expr, meanings: tuple[sympy.Expr, ...]) -> sympy.Expr | None:
+    # SymPy would spend seconds on splitting L's terms into their real and imaginary parts.
+    split = value.has(sympy.re, sympy.conjugate)
+    with suppress(NoFormula), sympy.evaluate(False) if split else nullcontext():
+        return _bounded(value.xreplace(dict(zip(_derived_in(value), meanings, strict=True))))
+    return None
 
 
 def at_state(value: sympy.Expr, setting: Setting) -> sympy.Expr:

@@ -14,7 +14,7 @@ from bifurcata._audit.point import WORKING, Point
 from bifurcata._audit.sampling import any_state
 from bifurcata._audit.solving import rough, sharpen
 from bifurcata._audit.system import System
-from bifurcata._audit.terms import Term, on_orbit, orbit_parts
+from bifurcata._audit.terms import Term, on_orbit
 from bifurcata.derive import fixed_points
 from bifurcata.derive.definition import Definition
 from bifurcata.derive.precise import Number, mp
@@ -62,7 +62,7 @@ def settled(point: Point) -> "Attractor | None":
 
 def orbit_gap(left: Term, right: Term, point: Point) -> Number:
     """left - right in the long run: NaN unless an early and a late window agree that it is not shrinking."""
-    parts = [*orbit_parts(left), *orbit_parts(right)]
+    parts = [*left.orbit_parts, *right.orbit_parts]
     gaps = []
     for window in _WINDOWS:
         there = point.knowing({part: _limit(part, point, window) for part in parts})

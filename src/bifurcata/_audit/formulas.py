@@ -1,6 +1,7 @@
 """Judge a printed formula or number against its quantity."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 from bifurcata._audit import digits
@@ -10,9 +11,11 @@ from bifurcata._audit.point import DIGITS, Point
 from bifurcata._audit.sampling import Space
 from bifurcata._audit.terms import Term
 from bifurcata._audit.truth import Reading
+from bifurcata._audit.wording import assignments
 from bifurcata.derive.precise import mp
 
-POINTS = 40
+#: How many points a formula is compared at, and how many are enough where a proof follows.
+POINTS, BEFORE_PROOF = 40, 16
 
 
 def admissible(claim: Claim, space: Space) -> Iterator[Point]:
@@ -33,8 +36,12 @@ def judge_number(claim: Claim, printed: Term, space: Space) -> Outcome:
     for candidate in _with_rivals(point, space):
         outcomes.append(_number(claim.quantity, printed, candidate))
         if outcomes[-1].verdict in ("holds", "approximate"):
-            return outcomes[-1]
-    return outcomes[0]
+            break
+    found = outcomes[-1] if outcomes[-1].verdict in ("holds", "approximate") else outcomes[0]
+    if space.free and claim.quantity.has("input", "derived", "spectral"):
+        left_out = assignments(point.floats([q.name for q in space.free]))
+        return replace(found, evidence=f"{found.evidence} Not given in `at`, and taken to be: {left_out}.")
+    return found
 
 
 def _with_rivals(point: Point, space: Space) -> Iterator[Point]:
@@ -50,24 +57,25 @@ def _number(quantity: Term, printed: Term, point: Point) -> Outcome:
         return Outcome("holds", "Right to its printed digits.", "computed", (point,), point)
     size = abs(point(quantity))
     if abs(gap) <= size * float(digits.NEAR):
-        evidence = f"Misses its last digits, by a relative {mp.nstr(abs(gap) / size, 2)}."
+        cause = ", as a computation in double precision may" if abs(gap) < 1e-12 * size else ""
+        evidence = f"Misses its last digits, by a relative {mp.nstr(abs(gap) / size, 2)}{cause}."
         return Outcome("approximate", evidence, "computed", (point,), point)
     return Outcome(
         "wrong", "Differs by more than its rounding, and by more than 0.1%.", "computed", (), point
     )
 
 
-def judge_formula(claim: Claim, printed: Term, space: Space) -> Outcome:
+def judge_formula(claim: Claim, printed: Term, space: Space, points: int = POINTS) -> Outcome:
     """Compare at seeded points, and stop at the first difference."""
     quantity = claim.quantity
     assert quantity is not None
     single = space.single and not any(term.has("symbol") for term in (quantity, printed))
     if single and not printed.has("input", "derived", "spectral"):
         return judge_number(claim, printed, space)
-    rounded, wanted = digits.is_rounded(printed, claim.setting), 1 if single else POINTS
+    rounded, wanted = digits.is_rounded(printed, claim.setting), 1 if single else points
     agreed: list[Point] = []
     tried, near = 0, None
-    for point in islice(admissible(claim, space), 3 * wanted):
+    for point in islice(admissible(claim, space), 3 * (1 if single else POINTS)):
         tried += 1
         verdict = _compare(quantity, printed, point, rounded)
         if verdict == "wrong":

@@ -1,6 +1,8 @@
 """Judge every claim of a paper, and put what is found into words and plain numbers."""
 
+import gc
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
@@ -9,7 +11,7 @@ from bifurcata._audit.claims import GAP, Claim, Paper, Setting
 from bifurcata._audit.conditions import judge_condition
 from bifurcata._audit.derived import derived_formula
 from bifurcata._audit.effects import effects
-from bifurcata._audit.formulas import admissible, judge_formula, judge_number
+from bifurcata._audit.formulas import BEFORE_PROOF, admissible, judge_formula, judge_number
 from bifurcata._audit.outcome import Outcome
 from bifurcata._audit.point import Point
 from bifurcata._audit.proof import proves
@@ -38,9 +40,10 @@ class Judge:
 
     def audit(self, done: Callable[[], None] = lambda: None) -> PaperAudit:
         paper, findings = self.paper, []
-        for claim in paper.claims:
-            findings.append(self.finding(claim))
-            done()
+        with _seldom_collecting():
+            for claim in paper.claims:
+                findings.append(self.finding(claim))
+                done()
         found = tuple(self._effects([finding.verdict for finding in findings]))
         return PaperAudit(paper.name, paper.title, paper.source, paper.note, tuple(findings), found)
 
@@ -104,17 +107,13 @@ class Judge:
         return derived_formula(claim.quantity, claim.printed or claim.corrected, finite) if finite else ""
 
     def _with_proof(self, claim: Claim, printed: Term) -> Outcome:
-        outcome = self.outcome(claim, printed)
-        if (
-            outcome.verdict != "holds"
-            or outcome.method != "sampled"
-            or claim.quantity is None
-            or printed.logical
-        ):
-            return outcome
-        if not proves(claim.quantity, printed, self.space(claim.setting), outcome.points):
-            return outcome
-        return replace(outcome, method="proved", evidence=f"Proved with SymPy. {outcome.evidence}")
+        if claim.quantity and not printed.logical and not digits.is_number(printed):
+            space = self.space(claim.setting)
+            first = judge_formula(claim, printed, space, BEFORE_PROOF)
+            sampled = first.verdict == "holds" and first.method == "sampled"
+            if sampled and proves(claim.quantity, printed, space, first.points):
+                return replace(first, method="proved", evidence=f"Proved with SymPy. {first.evidence}")
+        return self.outcome(claim, printed)
 
     def _explained(self, finding: Finding, claim: Claim, outcome: Outcome) -> Finding:
         assert outcome.witness is not None and claim.printed is not None
@@ -158,6 +157,17 @@ class Judge:
         return found + [
             ("", s) for s in others if s.on in ("neimark-sacker", "flip") and (s.system, s.on) not in covered
         ]
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Points keep a million numbers, which the garbage collector would go through again and again."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(thresholds[0] and 200_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _definitions(claim: Claim) -> dict[str, str]:

@@ -10,6 +10,10 @@ Rows = Sequence[Sequence[Number]]
 
 def solve(rows: Rows, right: Sequence[Number]) -> list[Number]:
     """Raises ZeroDivisionError for a singular matrix."""
+    if len(rows) == 2:
+        ((a, b), (c, d)), (u, v) = rows, right
+        if 1e-150 < abs(scale := a * d - b * c) < 1e150:
+            return [(u * d - b * v) / scale, (a * v - u * c) / scale]
     table, _ = _triangular([[*row, entry] for row, entry in zip(rows, right, strict=True)])
     found: list[Number] = []
     for row in reversed(table):
@@ -18,6 +22,8 @@ def solve(rows: Rows, right: Sequence[Number]) -> list[Number]:
 
 
 def determinant(rows: Rows) -> Number:
+    if len(rows) == 2:
+        return rows[0][0] * rows[1][1] - rows[0][1] * rows[1][0]
     try:
         table, sign = _triangular([list(row) for row in rows])
     except ZeroDivisionError:

@@ -4,12 +4,13 @@ import math
 import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
 
-from bifurcata._audit import spectrum
+from bifurcata._audit import arithmetic, spectrum
+from bifurcata._audit.arithmetic import ERRORS, QuickValues, decimal, magnitude, precision
 from bifurcata._audit.claims import Setting
 from bifurcata._audit.shaking import Shake, ShakenValues
 from bifurcata._audit.system import is_coefficient
@@ -21,9 +22,11 @@ from bifurcata.derive.steps import Derived
 DIGITS = 50
 WORKING = DIGITS + 10
 
-_ERRORS = (ArithmeticError, TypeError, ValueError)
 _EXACT = ("abs", "min", "max", "re", "im", "conj")
 _ROTATING = ("alpha", "beta", "F_", "G_", "xi", "L", "crossing_speed")
+_BETA = Derived("beta")
+_QUICK = {"sum": arithmetic.total, "product": arithmetic.product, "power": arithmetic.power}
+_symbol = lru_cache(maxsize=1024)(sympy.Symbol)
 
 
 @dataclass(eq=False)
@@ -47,14 +50,16 @@ class Point:
 
     def __call__(self, term: Term) -> Number:
         """A formula's value, which is NaN where it has none."""
-        with mp.workdps(self.digits):
+        if term in self._known:
+            return self._known[term]
+        with precision(self.digits):
             return self._value(term)
 
     @cached_property
     def values(self) -> Values:
-        given = {sympy.Symbol(name): value for name, value in self.inputs.items()}
+        given = {_symbol(name): value for name, value in self.inputs.items()}
         steps, given = self.setting.system.steps, {**given, **self.overrides}
-        return ShakenValues(steps, given, self.shake) if self.shake else Values(steps, given)
+        return ShakenValues(steps, given, self.shake) if self.shake else QuickValues(steps, given)
 
     @cached_property
     def fine(self) -> "Point | None":
@@ -78,8 +83,7 @@ class Point:
         return tuple(self.floats(self.setting.system.model.state_names).values())
 
     def symbol(self, name: str) -> float:
-        generator = random.Random(f"{name} {self.seed}")
-        return generator.choice((-1, 1)) * round(generator.uniform(0.2, 2), 3)
+        return _free_value(name, self.seed)
 
     def gap(self, left: Term, right: Term, *, careful: bool = True) -> Number:
         """left - right: exactly 0 if they agree to `DIGITS` digits, NaN if that cannot be told.
@@ -88,6 +92,16 @@ class Point:
         does the loss in (1 + 1e-200) - 1, which `noise` detects. Unless `careful`, a large difference is
         taken to be real without these tests.
         """
+        a, b = self(left), self(right)
+        if (power := magnitude(a)) is not None or magnitude(b) is not None:
+            # Nearly every comparison is settled by the powers of 2 alone.
+            with precision(self.digits):
+                difference = a - b
+            if (found := magnitude(difference)) is not None:
+                if power is not None and found < power - 3.4 * DIGITS:
+                    return mp.zero
+                if not careful and found > max((power or 0) - 60, -90):
+                    return difference
         difference, size = self._difference(left, right)
         if not mp.isfinite(difference):
             return mp.nan
@@ -116,7 +130,7 @@ class Point:
             return abs(shaken(left) - self(left)) + abs(shaken(right) - self(right))
 
     def _difference(self, left: Term, right: Term) -> tuple[Number, Number]:
-        with mp.workdps(self.digits):
+        with precision(self.digits):
             a, b = self._value(left), self._value(right)
             return a - b, max(abs(a), abs(b))
 
@@ -125,21 +139,25 @@ class Point:
         if value is None:
             try:
                 value = self._compute(term)
-            except _ERRORS:
+            except ERRORS:
                 value = mp.nan
             self._known[term] = value
         return value
 
     def _compute(self, term: Term) -> Number:
+        quick = _QUICK.get(term.kind) or (term.kind == "call" and term.name == "exp" and arithmetic.exp)
+        if quick and not self.shake:
+            known = self._known
+            return quick([known[child] if child in known else self._value(child) for child in term.children])
         match term.kind:
             case "number":
-                return mp.mpf(term.name)
+                return decimal(term.name)
             case "constant":
                 return +{"pi": mp.pi, "e": mp.e, "i": mp.j}[term.name]
             case "input":
                 return self.inputs[term.name]
             case "symbol":
-                return mp.mpf(repr(self.symbol(term.name)))
+                return decimal(repr(self.symbol(term.name)))
             case "alias" | "claim":
                 return self._value(term.meaning)
             case "derived":
@@ -159,10 +177,10 @@ class Point:
     def _derived(self, symbol: sympy.Symbol) -> Number:
         value = self.values(symbol)
         if symbol.name.startswith(_ROTATING):
-            rotation = self.values(Derived("beta"))
+            rotation = self.values(_BETA)
             return value if mp.im(rotation) == 0 and mp.re(rotation) > 0 else mp.nan
         # A real map has no complex coefficients: such a state is outside its domain.
-        return mp.nan if is_coefficient(symbol) and mp.im(value) != 0 else value
+        return mp.nan if isinstance(value, mp.mpc) and value.imag != 0 and is_coefficient(symbol) else value
 
     def _shifted(self, term: Term) -> Number:
         """diff and subs change one input and hold the others still."""
@@ -179,6 +197,12 @@ class Point:
             step = (abs(here) or 1) * mp.mpf(10) ** (-digits // 3)
             slope = (at(here + step, digits) - at(here - step, digits)) / (2 * step)
         return +slope
+
+
+@lru_cache(maxsize=4096)
+def _free_value(name: str, seed: int) -> float:
+    generator = random.Random(f"{name} {seed}")
+    return generator.choice((-1, 1)) * round(generator.uniform(0.2, 2), 3)
 
 
 def apply(term: Term, arguments: Sequence[Number], library: Any) -> Number:
@@ -202,7 +226,5 @@ def apply(term: Term, arguments: Sequence[Number], library: Any) -> Number:
     if term.name not in ("log", "sqrt", "re", "im", "conj") and abs(arguments[-1]) > 1e15:
         raise OverflowError
     if term.kind == "power":
-        if library is mp and arguments[0] != 0 and abs(mp.mag(arguments[0])) > 1e15:
-            raise OverflowError
-        return arguments[0] ** arguments[1]
+        return arithmetic.power(arguments) if library is mp else arguments[0] ** arguments[1]
     return getattr(library, term.name)(*arguments)

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
-from bifurcata._audit.branch import State, Parameters, between, branch, close
+from bifurcata._audit.branch import Parameters, State, between, branch, close
 from bifurcata._audit.claims import Setting
 from bifurcata._audit.point import WORKING, Point
 from bifurcata._audit.solving import Locus, rough, sharpen

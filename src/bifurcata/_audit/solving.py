@@ -6,7 +6,8 @@ from functools import lru_cache
 from itertools import zip_longest
 
 from bifurcata._audit import linear
-from bifurcata._audit.branch import State, Parameters, branch, close, root
+from bifurcata._audit.arithmetic import ERRORS, decimal, from_float, precision
+from bifurcata._audit.branch import Parameters, State, branch, close, root
 from bifurcata._audit.claims import Setting
 from bifurcata._audit.point import Point
 from bifurcata._audit.system import System
@@ -21,7 +22,7 @@ Solution = tuple[State, dict[str, float]]
 def rough(setting: Setting, x: State, p: Parameters, seed: int = 0) -> Point:
     """A point whose state is good to double precision only."""
     inputs = {**p, **dict(zip(setting.system.model.state_names, x, strict=True))}
-    return _point(setting, {name: mp.mpf(repr(value)) for name, value in inputs.items()}, seed, 25)
+    return _point(setting, {name: from_float(value) for name, value in inputs.items()}, seed, 25)
 
 
 def _point(setting: Setting, inputs: dict[str, Number], seed: int, digits: int) -> Point:
@@ -35,8 +36,8 @@ def sharpen(point: Point, digits: int) -> Point | None:
     setting, system = point.setting, point.setting.system
     state = system.model.state_names
     unknowns = [] if setting.state == "any" else [*state, *([system.vary] if setting.on else [])]
-    with mp.workdps(digits):
-        inputs = {n: v if n in unknowns else mp.mpf(repr(float(v))) for n, v in point.inputs.items()}
+    with precision(digits):
+        inputs = {n: v if n in unknowns else decimal(repr(float(v))) for n, v in point.inputs.items()}
         if isinstance(setting.state, tuple):
             values = list(map(_point(setting, inputs, point.seed, digits), setting.state))
             if not all(mp.isfinite(value) and mp.im(value) == 0 for value in values):
@@ -49,7 +50,7 @@ def sharpen(point: Point, digits: int) -> Point | None:
                 else:
                     own = tuple((name, inputs[name]) for name in (*state, *system.model.parameter_names))
                     inputs |= _fixed_point(system.model, own, digits)
-            except (ArithmeticError, TypeError, ValueError):
+            except ERRORS:
                 return None
         return _point(setting, inputs, point.seed, digits)
 
@@ -82,7 +83,7 @@ def _newton(
         return [mp.mpf(entry) for entry in found]
 
     units = {name: abs(inputs[name]) or mp.one for name in unknowns}
-    small, last = mp.mpf(10) ** (-digits // 2), mp.inf
+    small, enough, last = decimal(f"1e{-digits // 2}"), decimal(f"1e{8 - digits}"), mp.inf
     slopes: list[list[Number]] = []
     for _ in range(30):
         here = residual(inputs)
@@ -92,7 +93,8 @@ def _newton(
         step = linear.solve(slopes, here)
         inputs = inputs | {n: inputs[n] - s * units[n] for n, s in zip(unknowns, step, strict=True)}
         length = max(map(abs, step))
-        if length < mp.mpf(10) ** (8 - digits):
+        # The next step would be shorter than this one by as much as this was shorter than the last.
+        if length < enough or (last < 1e-9 and length * max(length / last, small) < enough * 1e-9):
             return inputs
         if not length < 0.5:
             break

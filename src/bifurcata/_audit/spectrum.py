@@ -3,9 +3,11 @@
 import math
 from collections import Counter
 from functools import cache, cached_property
-from itertools import combinations, product
+from itertools import combinations
+from itertools import product as choices_of
 
 from bifurcata._audit import linear
+from bifurcata._audit.arithmetic import magnitude, product
 from bifurcata._audit.system import System, coefficient_symbol
 from bifurcata.derive.precise import Number, Values, mp
 from bifurcata.derive.steps import Derived
@@ -51,7 +53,7 @@ class Spectrum:
             equation, variables, self.system.n, self.system.vary if mixed else ""
         )
         value = self.values(symbol) if factorials == 1 else self.values(symbol) * factorials
-        if not mp.isfinite(value) or mp.im(value) != 0:
+        if magnitude(value) is None and (not mp.isfinite(value) or mp.im(value) != 0):
             raise ValueError("the map is not differentiable here")
         return value
 
@@ -101,11 +103,11 @@ class Spectrum:
     def form(self, *vectors: Vector, mixed: bool = False) -> Vector:
         """The derivative of the vectors' number as a multilinear form."""
         choices = [
-            (choice, mp.fprod(v[j] for v, j in zip(vectors, choice, strict=True)))
-            for choice in product(self.indices, repeat=len(vectors))
+            (choice, product([v[j] for v, j in zip(vectors, choice, strict=True)] or [mp.one]))
+            for choice in choices_of(self.indices, repeat=len(vectors))
         ]
         return [
-            mp.fsum(self.partial(i, c, mixed=mixed) * weight for c, weight in choices) for i in self.indices
+            mp.fdot((self.partial(i, c, mixed=mixed), weight) for c, weight in choices) for i in self.indices
         ]
 
     def resolvent(self, z: Number, vector: Vector) -> Vector:

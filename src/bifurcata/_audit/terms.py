@@ -62,12 +62,22 @@ class Term:
 
     def reach(self) -> list["Term"]:
         """Every term that this one depends on, once each and in a fixed order."""
+        return [self, *self._below]
+
+    @cached_property
+    def _below(self) -> list["Term"]:
         found, waiting = {self: None}, [self]
         while waiting:
             new = [part for part in waiting.pop().parts if part not in found]
             found |= dict.fromkeys(new)
             waiting += new
-        return list(found)
+        return list(found)[1:]
+
+    @cached_property
+    def orbit_parts(self) -> list["Term"]:
+        """The parts whose values need an orbit to be followed."""
+        names = (*ORBIT_FACTS, *LIMITS, "period")
+        return [part for part in self.reach() if part.kind in ("fact", "call") and part.name in names]
 
     def typed(self, path: Path = ()) -> Iterator[tuple[Path, "Term"]]:
         """The nodes that the text shows, from left to right, each with the way to it."""
@@ -102,14 +112,8 @@ def number(digits: object) -> Term:
     return make("number", name=str(digits))
 
 
-def orbit_parts(term: Term) -> list[Term]:
-    """The parts of a term whose values need an orbit to be followed."""
-    names = (*ORBIT_FACTS, *LIMITS, "period")
-    return [part for part in term.reach() if part.kind in ("fact", "call") and part.name in names]
-
-
 def on_orbit(term: Term) -> bool:
-    return bool(orbit_parts(term))
+    return bool(term.orbit_parts)
 
 
 def needs_brackets(kind: str, within: str) -> bool:

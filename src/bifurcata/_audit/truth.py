@@ -5,6 +5,7 @@ import operator
 from dataclasses import dataclass
 
 from bifurcata._audit import digits, facts
+from bifurcata._audit.arithmetic import magnitude
 from bifurcata._audit.point import Point
 from bifurcata._audit.terms import Term, on_orbit
 from bifurcata.derive.precise import Number, mp
@@ -69,11 +70,13 @@ class Reading:
             return None if mp.isnan(gap) else bool(_SIGNS[term.name](gap, 0))
         gap = point.gap(left, right, careful=self.careful)
         if (
-            gap != 0
-            and (self.rounded or (equation and point.setting.at))
+            (self.rounded or (equation and point.setting.at))
+            and gap != 0
             and digits.within(gap, self._slack(left, right, point))
         ):
             return term.name == "==" if equation else None
+        if magnitude(gap) is not None:
+            return bool(_SIGNS[term.name](gap, mp.zero))
         if mp.isnan(gap) or (mp.im(gap) != 0 and not equation):
             return None
         if gap == 0 and not (equation or self.ties) and point.noise(left, right) != 0:
@@ -94,10 +97,11 @@ def margin(term: Term, point: Point) -> float:
     term = term.core
     if term.kind == "compare":
         gap = point(term.children[0]) - point(term.children[1])
-        if mp.im(gap) != 0 or term.name in ("==", "!="):
+        if gap.imag or term.name in ("==", "!="):
             return math.nan
         # asinh keeps the root finder's secants of use where one end is huge.
-        return float(mp.asinh(mp.re(gap))) * (-1 if "<" in term.name else 1)
+        value = math.asinh(gap.real)
+        return (float(mp.asinh(gap.real)) if math.isinf(value) else value) * (-1 if "<" in term.name else 1)
     values = [margin(child, point) for child in term.children]
     if not values or any(map(math.isnan, values)):
         return math.nan
