@@ -2,11 +2,12 @@
 
 import argparse
 from collections.abc import Sequence
+from contextlib import closing
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from bifurcata._errors import BifurcataError
-from bifurcata._files import make_folder, write_text
+from bifurcata._files import make_folder, replacing, write_text
 
 if TYPE_CHECKING:
     from bifurcata._plots.papers import Declaration
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from bifurcata._plots import papers, saving
+    from bifurcata._plots import papers, saving, workers
 
     names = dict.fromkeys(arguments.papers or papers.paper_names())
     declared = [figure for name in names for figure in papers.declarations(name)]
@@ -45,13 +46,13 @@ def run(arguments: argparse.Namespace) -> int:
         saving.writable(folder / file, saving.PICTURES + saving.NUMBERS)
     for paper, figures in groupby(declared, lambda figure: figure.paper):
         write_text(folder / f"{paper}.md", _captions(list(figures)))
-    for count, figure in enumerate(chosen, 1):
-        if figure.panels:
-            picture = papers.draw(figure)
-            for file in files[figure.stem]:
-                saving.save(picture, folder / file, dpi=dpi)
-        outcome = " ".join(files[figure.stem]) or f"{figure.stem}: {figure.caption}"
-        print(f"[{count:2}/{len(chosen)}] {outcome}", flush=True)
+    with closing(workers.rendered(chosen, formats, dpi)) as results:
+        for count, (figure, contents) in enumerate(zip(chosen, results, strict=True), 1):
+            for file, content in zip(files[figure.stem], contents, strict=True):
+                with replacing(folder / file) as stream:
+                    stream.write(content)
+            outcome = " ".join(files[figure.stem]) or f"{figure.stem}: {figure.caption}"
+            print(f"[{count:2}/{len(chosen)}] {outcome}", flush=True)
     print(f"The figures are in {folder}, with their captions in {', '.join(f'{name}.md' for name in names)}.")
     return 0
 

@@ -16,6 +16,7 @@ from bifurcata._plots import canvas, marks, ranges, scales, style, tables
 from bifurcata._plots.labels import Labels
 from bifurcata._runtime.batch import Progress
 from bifurcata._runtime.inputs import Parameters
+from bifurcata._runtime.results import Array
 
 
 def branches(
@@ -33,7 +34,8 @@ def branches(
     """Draw the fixed points, and the cycles of any other `periods`, against a parameter.
 
     The branches are those that `analyze` follows over the range `vary`, such as ("r", 140, 340). Sinks are
-    solid, saddles dashed and sources dotted, and the bifurcations are marked.
+    solid, saddles dashed and sources dotted, and the bifurcations are marked. A branch that runs far
+    beyond the others' heights leaves the view.
     """
     model = ranges.valued(model, parameters)
     log = ranges.logarithmic(model, log)
@@ -50,7 +52,10 @@ def branches(
         for branch in found:
             _draw(panel, branch, column)
         heights = np.concatenate([[], *(branch.cycles[..., column].ravel() for branch in found)])
-        scales.fit(panel, "y", scales.drawable(heights), scales.usual(model, name), name in log)
+        if name not in log and (view := _view(analyses, column, scales.drawable(heights))):
+            panel.set_ylim(view)
+        else:
+            scales.fit(panel, "y", scales.drawable(heights), scales.usual(model, name), name in log)
         scales.set_label(panel, "y", labels(name))
         scales.set_span(panel, "x", span, labels(span.name) if panel is page.axes[-1] else "")
     marks.bifurcations(page.axes, columns, analyses, labels)
@@ -77,6 +82,22 @@ def _draw(ax: Axes, branch: Branch, column: int) -> None:
         for heights in scales.drawable(branch.cycles[part, :, column]).T:
             look: Any = {"color": colour, "linestyle": dashes, "zorder": 3 if kind == "sink" else 2}
             ax.plot(branch.values[part], heights, label=kind.replace("not-", "not "), **look)
+
+
+def _view(analyses: Sequence[Analysis], column: int, heights: Array) -> tuple[float, float] | None:
+    """Where a branch runs off to infinity, the heights that hold the bifurcations and most of each branch."""
+    kept = [point.cycle[:, column] for analysis in analyses for point in analysis.bifurcations]
+    for branch in (branch for analysis in analyses for branch in analysis.branches):
+        way = np.cumsum(abs(np.diff(branch.values, prepend=branch.values[0])))
+        inner = branch.cycles[np.searchsorted(way, np.linspace(0.1, 0.9, 50) * way[-1]), :, column]
+        kept.append(inner.ravel())
+    usual = scales.drawable(np.concatenate([[], *kept]))
+    if np.isnan(usual).all():
+        return None
+    low, high, least, most = np.nanmin(usual), np.nanmax(usual), np.nanmin(heights), np.nanmax(heights)
+    if not 1e-9 * abs(high) < (width := high - low) < (most - least) / 5:
+        return None
+    return max(low - width / 2, least - width / 20), min(high + width / 2, most + width / 20)
 
 
 def _note(analyses: Sequence[Analysis]) -> str:

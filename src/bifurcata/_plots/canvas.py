@@ -80,7 +80,7 @@ def single(
 
 
 def stacked(model: Model, ax: Target, title: str | None, panels: int, *, footer: bool = False) -> Canvas:
-    """Panels over one horizontal axis, with a lower one under them if `footer`. Given axes are taken as they are."""
+    """Panels over one horizontal axis, with a low one last if `footer`. Given axes are taken as they are."""
     if ax is not None:
         return Canvas(given(ax), _title(model, ax, title))
     heights = [max(0.9, 2.9 / panels**0.7)] * panels + [1.1] * footer

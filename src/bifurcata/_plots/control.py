@@ -1,5 +1,6 @@
 """Where a control law makes the fixed point stable, over one, two or three gains or parameters."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +13,7 @@ from bifurcata._control.api import ExponentialControl, HybridControl, OgyControl
 from bifurcata._control.polynomials import UNIT_CIRCLE
 from bifurcata._errors import BifurcataError
 from bifurcata._model import Model
-from bifurcata._plots import canvas, laws, ranges, scales, style, tables
+from bifurcata._plots import canvas, laws, ranges, scales, style, tables, ticks
 from bifurcata._plots.grid import Grid
 from bifurcata._plots.labels import Labels, number
 from bifurcata._runtime.batch import Progress
@@ -54,6 +55,8 @@ def control_region(
         raise BifurcataError("vary is a list of at most three ranges")
     listed: Any = [vary] if vary and isinstance(vary[0], str) else vary or _own_ranges(law)
     grid = grid_over([ranges.parameter_span(law.model, each, log, law.gains) for each in listed], points)
+    if not law.control.stabilizable and set(grid.names) <= set(law.gains):
+        warnings.warn(law.control.summary, stacklevel=2)
     page = canvas.single(
         law.controlled, ax, title, (5.8, 4.9 if len(listed) > 1 else 3.8), solid=len(listed) == 3
     )
@@ -91,7 +94,7 @@ def _draw_line(ax: Any, law: laws.Law, grid: Grid, radius: Array) -> None:
     if name in law.gains:
         exact = law.control.intervals([None if other == name else gain for other, gain in law.gains.items()])
         typeset = Labels(law.controlled)(name)
-        label += " for " + " or ".join(f"${number(a)} <$ {typeset} $< {number(b)}$" for a, b in exact)
+        label += " for " + " or ".join(f"${number(a)} < {{}}${typeset}${{}} < {number(b)}$" for a, b in exact)
     scales.shade(ax, values, radius < _STABLE, label, _FILL)
     scales.shade(ax, values, np.isnan(radius), "no fixed point to hold")
 
@@ -118,7 +121,7 @@ def _draw_plane(ax: Any, law: laws.Law, grid: Grid, radius: Array) -> None:
 
 def _draw_triangle(ax: Any, corners: Array) -> None:
     """The outline is exact, and shows even a triangle that is thinner than a cell."""
-    pairs = r",\ ".join(rf"({number(x, 4)},\ {number(y, 4)})" for x, y in sorted(corners.tolist()))
+    pairs = r",\ ".join(rf"({number(x, 4)},\ {{{number(y, 4)}}})" for x, y in sorted(corners.tolist()))
     look = {"color": style.ink(), "linewidth": 0.9, "marker": "o", "markersize": 3}
     ax.plot(*corners[[0, 1, 2, 0]].T, label=f"corners ${pairs}$", **look)
 
@@ -133,8 +136,8 @@ def _draw_slices(ax: Any, law: laws.Law, grid: Grid, radius: Array) -> None:
             x, y, z = _to_the_edges(grid, layer)
             ax.contourf(x, y, z, [-1, _STABLE], offset=height, colors=[colour], alpha=0.9, zorder=2)
             ax.contour(x, y, z, [_STABLE], offset=height, colors="black", linewidths=0.5, zorder=2)
+    ticks.place(ax.zaxis, grid.middles[2])
     ax.view_init(elev=22, azim=-125)
-    ax.set_box_aspect((1, 1, 0.95), zoom=0.88)
     if (radius < _STABLE).any():
         name = Labels(law.controlled)(grid.names[2])
         canvas.swatch(ax, f"stable, in slices at {len(radius)} values of {name}", colours[len(colours) // 2])

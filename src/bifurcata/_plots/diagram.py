@@ -35,7 +35,7 @@ def orbit_diagram(
     ax: canvas.Target = None,
     progress: Progress = None,
 ) -> Figure:
-    """Draw the states that remain after a transient against a parameter, with the largest exponent under them.
+    """Draw the states that remain after a transient against a parameter, over the largest exponent.
 
     `vary` is a range such as ("r", 140, 340). Each orbit begins at `start`, or with `carry` where the one
     before it ended; ("r", 340, 140) then sweeps downwards. The bifurcations of fixed points, and of any

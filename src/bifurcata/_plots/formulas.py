@@ -12,7 +12,7 @@ from bifurcata.derive.syntax import canonical, parse
 
 
 def function(model: Model, text: str, free: Iterable[str] = ()) -> Callable[[Mapping[str, Array]], Array]:
-    """A formula in a model's names and some `free` ones. Parameters that a call omits have the model's values."""
+    """A formula in a model's names and some `free` ones. Parameters keep their values unless given."""
     names = symbolic_map(model._definition).names | {canonical(name): sympy.Symbol(name) for name in free}
     expression = to_sympy(parse(text), text, names)
     symbols = sorted(expression.free_symbols, key=str)

@@ -85,7 +85,7 @@ def _draw_two(ax: Any, model: Model, x: Span, y: Span, held: Array) -> tables.Ta
     for span, colour, dashes in ((x, style.BLUE, "-"), (y, style.VERMILION, "--")):
         curves.append(_isocline(_change(model, span.name, x, y, held), x, y))
         label = f"{labels(span.name)} unchanged" + " (nowhere in view)" * bool(np.isnan(curves[-1]).all())
-        ax.plot(*curves[-1].T, color=colour, linestyle=dashes, label=label, clip_on=False, zorder=3)
+        ax.plot(*curves[-1].T, color=colour, linestyle=dashes, label=label, zorder=3, **style.UNCLIPPED)
     scales.set_span(ax, "x", x, labels(x.name))
     scales.set_span(ax, "y", y, labels(y.name))
     whose = np.repeat([x.name, y.name], list(map(len, curves)))

@@ -11,7 +11,7 @@ from bifurcata._control.feedback import Control
 from bifurcata._errors import BifurcataError
 from bifurcata._evaluate import fixed_point
 from bifurcata._model import Model, checked
-from bifurcata._plots import ranges, tables
+from bifurcata._plots import following, ranges, tables
 from bifurcata._plots.grid import Values
 from bifurcata._runtime.inputs import Parameters, State, known_name
 from bifurcata._runtime.results import Array
@@ -35,7 +35,8 @@ class Law:
 
     def targets(self, values: Values) -> Array:
         """The fixed point to hold; NaN where it is gone, or only one with more zeros is left."""
-        states = fixed_point(self.model, self._own(values), start=self.near).state
+        model = following.anchored(self.model, self.control.state)
+        states = fixed_point(model, self._own(values), start=self.near).state
         fewer = np.count_nonzero(states, axis=-1) < np.count_nonzero(self.control.state)
         return np.where(np.expand_dims(fewer, -1), np.nan, states)
 
@@ -46,7 +47,7 @@ class Law:
 
     @np.errstate(all="ignore")
     def radius(self, values: Values) -> Array:
-        """The largest modulus of a multiplier under control. This needs no controlled model to be compiled."""
+        """The largest modulus of a multiplier under control. No controlled model is compiled for this."""
         jacobians = self._closed_loop(values)
         finite = np.isfinite(jacobians).all(axis=(-2, -1))
         radius = np.full(finite.shape, np.nan)

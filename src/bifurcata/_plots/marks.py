@@ -1,5 +1,6 @@
 """Fixed points and bifurcations, as several plots draw them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from bifurcata._plots.canvas import key
 from bifurcata._plots.labels import Labels, number
 
 _VALUES_LISTED = 4
+_FILLS: dict[str | None, str] = {"subcritical": "none", "degenerate": "left"}
 
 
 def fixed_points(ax: Any, points: Iterable[FixedPoint], columns: Sequence[int]) -> None:
@@ -26,7 +28,7 @@ def fixed_points(ax: Any, points: Iterable[FixedPoint], columns: Sequence[int]) 
             paper = ax.get_facecolor()
             colours = {"mec": style.ink(), "mfc": paper if fill == "none" else style.ink(), "mfcalt": paper}
             label = point.type.replace("not-", "not ")
-            ax.plot(*place[:, None], ls="none", label=label, zorder=5, clip_on=False, **look, **colours)
+            ax.plot(*place[:, None], ls="none", label=label, zorder=5, **style.UNCLIPPED, **look, **colours)
 
 
 def overlay(ax: Any, x: Any, y: Any, **look: Any) -> None:
@@ -37,26 +39,21 @@ def overlay(ax: Any, x: Any, y: Any, **look: Any) -> None:
 def bifurcations(
     axes: Sequence[Any], columns: Sequence[int], analyses: Sequence[Analysis], labels: Labels
 ) -> None:
-    """Mark bifurcations in the panels of the variables. The legend has their values."""
-    for kind, (name, marker, colour) in style.BIFURCATIONS.items():
-        points = [point for analysis in analyses for point in analysis.bifurcations if point.kind == kind]
-        if not points:
-            continue
-        look = {
-            "ls": "none",
-            "marker": marker,
-            "markersize": 5,
-            "mfc": colour,
-            "mec": style.ink(),
-            "mew": 0.6,
-        }
+    """Mark bifurcations in the panels of the variables. The legend has their criticality and values."""
+    groups = defaultdict(list)
+    for point in (point for analysis in analyses for point in analysis.bifurcations):
+        groups[point.kind, point.criticality].append(point)
+    for (kind, criticality), points in groups.items():
+        name, marker, colour = style.BIFURCATIONS[kind]
+        look: dict[str, Any] = {"ls": "none", "marker": marker, "ms": 5, "mfc": colour, "mec": style.ink()}
+        look |= {"mew": 0.6, "fillstyle": _FILLS.get(criticality, "full"), "mfcalt": axes[0].get_facecolor()}
         for ax, column in zip(axes, columns, strict=True):
             places = [(point.value, state[column]) for point in points for state in point.cycle]
             overlay(ax, *zip(*places, strict=True), zorder=5, gid=kind, **look)
-        key(axes[0], f"{name}, {_values(points, labels)}", **look)
+        key(axes[0], f"{criticality or ''} {name}, {_values(points, labels)}".lstrip(), **look)
 
 
 def _values(points: Sequence[Bifurcation], labels: Labels) -> str:
-    values = list(dict.fromkeys(number(value) for value in sorted(point.value for point in points)))
+    values = list(dict.fromkeys(f"{{{number(value)}}}" for value in sorted(point.value for point in points)))
     more = [r"\ldots"] * (len(values) > _VALUES_LISTED)
     return labels(points[0].parameter, " = " + r",\ ".join(values[:_VALUES_LISTED] + more))

@@ -2,9 +2,9 @@
 
 `kind` names a function of `bifurcata.plot`, or is "curves". `model` is a built-in model and `set` its values;
 `controlled` puts it under a control law with given gains. `title` may have the fields {attractor} and any
-parameter's name. In a map, `free` is an axis that stands for a coordinate of the fixed point, with the formula
-of the parameter that puts it there; the line on which that parameter has its own value is drawn. `guide`
-names the vertical parameter, for a line at its value. Any other key is an argument of the function.
+parameter's name. In a map, `free` is an axis that stands for a coordinate of the fixed point, with the
+formula of the parameter that puts it there; the line on which that parameter has its own value is drawn.
+`guide` names the vertical parameter, for a line at its value. Any other key is an argument of the function.
 """
 
 from collections.abc import Sequence

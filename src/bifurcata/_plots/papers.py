@@ -34,10 +34,6 @@ class Declaration:
     def stem(self) -> str:
         return f"{self.paper}-{self.number:02}"
 
-    @property
-    def heading(self) -> str:
-        return f"{self.citation}, Figure {self.number}"
-
 
 def paper_names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))

@@ -104,17 +104,15 @@ def _frame(
         if ax.name != "3d":
             scales.fit(ax, which, values, scales.usual(model, name), name in log)
         scales.set_label(ax, which, caption)
-    if ax.name == "3d":
-        ax.set_box_aspect(None, zoom=0.88)
 
 
 def _draw_cobweb(ax: Any, model: Model, path: Array) -> None:
     ends = np.array([ax.get_xlim(), ax.get_ylim()])
     low, high = ends.min(), ends.max()
     draw_graph(ax, model, ranges.Span(model.variables[0], low, high, ax.get_xscale() == "log"), style.ink())
-    walk = np.repeat(path[:_COBWEB_STEPS, 0], 2)
+    walk = np.repeat(path[: _COBWEB_STEPS + 1, 0], 2)
     marks.overlay(ax, walk[:-1], walk[1:], color=style.VERMILION, linewidth=0.5, zorder=2.5)
-    canvas.key(ax, f"first {min(len(path), _COBWEB_STEPS) - 1} steps", color=style.VERMILION, linewidth=0.8)
+    canvas.key(ax, f"first {min(len(path) - 1, _COBWEB_STEPS)} steps", color=style.VERMILION, linewidth=0.8)
     ax.set(xlim=(low, high), ylim=(low, high))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -14,7 +15,7 @@ from bifurcata._dynamics.attractor import attractor
 from bifurcata._errors import BifurcataError
 from bifurcata._evaluate import fixed_point, lyapunov
 from bifurcata._model import Model
-from bifurcata._plots import canvas, contours, laws, ranges, scales, style, tables
+from bifurcata._plots import canvas, contours, following, laws, ranges, scales, style, tables
 from bifurcata._plots.grid import Grid, Values
 from bifurcata._plots.labels import Labels
 from bifurcata._runtime.batch import Progress
@@ -36,6 +37,7 @@ _TYPES = {
     "not-differentiable on the boundary": style.PALE,
     "none found": "#ffffff",
 }
+#: Paul Tol's muted colours, which colour-blind readers tell apart.
 _ATTRACTORS = {
     "fixed point": "#88ccee",
     "period 2": "#44aa99",
@@ -52,7 +54,7 @@ _ATTRACTORS = {
 
 @dataclass(frozen=True)
 class Subject:
-    """What a map is computed for: a model, plain or under a control law, and the start of orbits or of Newton."""
+    """A model, plain or under a control law, and the start of orbits or of Newton."""
 
     model: Model
     start: Array | None = None
@@ -60,12 +62,16 @@ class Subject:
 
     def fixed_points(self, values: Values) -> FixedPointBatch:
         if self.law is None:
-            return fixed_point(self.model, values, start=self.start)
+            return fixed_point(self._anchored, values, start=self.start)
         targets = self.law.targets(values)
         return fixed_point(self.model, self.law.aimed(values, targets), start=targets)
 
     def aimed(self, values: Values) -> Values:
         return values if self.law is None else self.law.aimed(values, self.law.targets(values))
+
+    @cached_property
+    def _anchored(self) -> Model:
+        return following.anchored(self.model, fixed_point(self.model).state)
 
 
 def regions(
@@ -88,9 +94,10 @@ def regions(
 ) -> Figure:
     """Colour the plane of two parameters, such as ("r", 1, 5) and ("p", 0, 1), on a grid `points` wide.
 
-    `show` is "type" for the type of the point that `fixed_point` finds, with its flip and Neimark–Sacker
-    curves; "attractor" for what the orbit from `start` settles on within `steps`; or "exponent" for its
-    largest Lyapunov exponent over `steps`, after as many again.
+    `show` is "type" for the type of one fixed point, with its flip and Neimark–Sacker curves; it is sought
+    from `start`, or else from the one that `fixed_point` finds at the model's own values. "attractor" is
+    what the orbit from `start` settles on within `steps`, and "exponent" its largest Lyapunov exponent over
+    `steps`, after as many again.
 
     With `control`, `parameter` and `state` as in `control_region`, the map is of the controlled model. Gains
     may then be among the ranges and the `parameters`, and the law's target follows the fixed point.
@@ -137,6 +144,13 @@ def draw_types(ax: Any, subject: Subject, grid: Grid, progress: Progress) -> tab
             ax.plot(
                 *curve.T, color="black", linewidth=1.1, linestyle=dashes, label=style.BIFURCATIONS[kind][0]
             )
+    if len(seams := following.jumps(grid, states, ~outer)):
+        ax.plot(*seams.T, **style.dots("white", 2))
+        canvas.key(
+            ax,
+            "jump to another fixed point",
+            **style.dots("white", 4) | {"markeredgewidth": 0.5, "mec": "0.4"},
+        )
     columns = grid.columns | tables.by_name(model.variables, states)
     return tables.table(columns, type=types, radius=abs(found["multipliers"][..., 0]))
 

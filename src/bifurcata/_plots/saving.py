@@ -36,16 +36,18 @@ def save(figure: Figure | Axes, path: str | os.PathLike[str], *, dpi: int = 300)
     vectors, and only dense clouds and maps are images, at `dpi`.
     """
     kind, resolution = writable(path, PICTURES + NUMBERS), checked_dpi(dpi)
-    if kind in NUMBERS:
-        columns = data(figure)
-        with replacing(path) as file:
-            (_write_csv if kind == "csv" else _write_npz)(file, columns)
-        return
     if not isinstance(figure, Figure | Axes):
         raise BifurcataError(f"expected a Matplotlib figure, not a {type(figure).__name__}")
-    whole: Any = figure.figure
-    with replacing(path) as file, matplotlib.rc_context(_SETTINGS):
-        whole.figure.savefig(file, format=kind, dpi=resolution, **_OPTIONS[kind])
+    with replacing(path) as file:
+        write(figure, file, kind, resolution)
+
+
+def write(figure: Any, file: BinaryIO, kind: str, dpi: int) -> None:
+    if kind in NUMBERS:
+        (_write_csv if kind == "csv" else _write_npz)(file, data(figure))
+        return
+    with matplotlib.rc_context(_SETTINGS):
+        figure.figure.figure.savefig(file, format=kind, dpi=dpi, **_OPTIONS[kind])
 
 
 def checked_dpi(dpi: object) -> int:

@@ -45,6 +45,8 @@ def set_label(ax: Any, which: str, label: str) -> None:
     axis = getattr(ax, f"{which}axis")
     axis.set_label_text(label)
     ticks.tidy(axis)
+    if ax.name == "3d":
+        ticks.make_room(axis)
 
 
 def fit(ax: Any, which: str, values: Array, size: float, log: bool) -> None:

@@ -1,4 +1,4 @@
-"""Colours and marks. The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers tell apart."""
+"""Colours and marks. The colours are Okabe and Ito's, which colour-blind readers tell apart."""
 
 from typing import Any
 
@@ -37,6 +37,8 @@ BIFURCATIONS = {
     "fold": ("fold", "s", GREEN),
     "branch-point": ("branch point", "^", PURPLE),
 }
+#: For what may lie on the frame.
+UNCLIPPED: dict[str, Any] = {"clip_on": False, "in_layout": False}
 
 
 def ink() -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from numpy.typing import ArrayLike
 
 from bifurcata._errors import BifurcataError
@@ -40,7 +40,9 @@ def attach(ax: Axes, columns: Table) -> None:
 
 
 def within(drawing: Any) -> list[Table]:
-    return list({id(carrier.table): carrier.table for carrier in drawing.findobj(_Carrier)}.values())
+    axes = [drawing] if isinstance(drawing, Axes) else drawing.axes
+    held = (artist for ax in axes for artist in ax.artists if isinstance(artist, _Carrier))
+    return list({id(carrier.table): carrier.table for carrier in held}.values())
 
 
 def data(figure: Figure | Axes) -> dict[str, np.ndarray]:
@@ -48,7 +50,7 @@ def data(figure: Figure | Axes) -> dict[str, np.ndarray]:
 
     Where there are several plots, their columns are flattened and joined, and `plot` counts them from 1.
     """
-    if not isinstance(figure, Artist) or not (found := within(figure)):
+    if not isinstance(figure, FigureBase | Axes) or not (found := within(figure)):
         raise BifurcataError("expected a figure or axes that bifurcata.plot has drawn in")
     spread = list(map(_spread, found))
     return spread[0] if len(spread) == 1 else _spread(_joined(spread))
