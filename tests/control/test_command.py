@@ -26,6 +26,7 @@ def test_poles_may_be_negative_and_complex(capsys):
     data = output(capsys, f"{EXAMPLE_2} --ogy c --poles -0.5+0.2i -0.5-0.2i --json")
     np.testing.assert_allclose(data["poles"], [[-0.5, 0.2], [-0.5, -0.2]])
     assert data["stabilizes"] is True
+    assert "the multipliers 0, 0: stable" in output(capsys, f"{EXAMPLE_2} --ogy c --poles 0 0")
 
 
 def test_the_written_model_holds_the_fixed_point_and_gets_the_whole_pipeline(capsys, tmp_path):

@@ -8,7 +8,9 @@ from dynamics.maps import DELAYED, EXAMPLE_2, LOGISTIC, PAIR, QUADRATIC, linear
 
 from bifurcata import (
     BifurcataError,
+    attractor,
     exponential_control,
+    fixed_point,
     from_equations,
     hybrid_control,
     load,
@@ -16,6 +18,7 @@ from bifurcata import (
     orbit,
 )
 from bifurcata.derive import control as laws
+from bifurcata.derive.symbolic import symbolic_map
 
 pytestmark = pytest.mark.filterwarnings("error")
 ogy_on_c = partial(ogy_control, parameter="c")
@@ -45,6 +48,17 @@ def test_orbits_converge_just_inside_the_hybrid_interval_and_not_just_outside():
     alphas = control.interval[1] * np.array([-0.002, 0.002, 0.998, 1.002])
     assert converges(control, alphas[:, None]).tolist() == [False, True, True, False]
     assert control.stabilizes(alphas).tolist() == [False, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("method", "model"), [(ogy_on_c, EXAMPLE_2), (exponential_control, DELAYED), (hybrid_control, DELAYED)]
+)
+def test_a_controlled_model_starts_beside_the_point_that_it_holds(method, model):
+    control = method(model)
+    controlled = control.model()
+    assert 0 < abs(controlled.start / control.state - 1).max() < 1.001e-3
+    assert fixed_point(controlled).state == pytest.approx(control.state)
+    assert attractor(controlled).state == pytest.approx(control.state)
 
 
 def test_the_hybrid_interval_of_example_2():
@@ -114,3 +128,11 @@ def test_new_names_keep_clear_of_the_models_own():
     model = from_equations({"x": "alpha*x*(1 - x) + gain1*x_star"}, {"alpha": 3.9, "gain1": 0, "x_star": 0})
     assert laws.hybrid(model._definition, 0.5).parameter_names[3:] == ("alpha_",)
     assert laws.ogy(model._definition, "alpha", [1], [1]).parameter_names[3:] == ("gain1_", "x_star_")
+    assert laws.exponential(model._definition, [1], [1]).parameter_names[3:] == ("s1", "x_star_")
+
+
+def test_feedback_replaces_a_parameter_but_not_the_function_of_the_same_name():
+    model = from_equations({"x": "log*log(x) + G"}, {"log": 1.5}, define={"G": "log^2"})
+    system = symbolic_map(laws.ogy(model._definition, "log", [0.1], [2]))
+    values = dict(zip([*system.state, *system.parameters], [0.3, 1.5, 2, 0.1], strict=True))
+    assert float(system.equations[0].subs(values)) == pytest.approx(1.1 * np.log(0.3) + 1.1**2)

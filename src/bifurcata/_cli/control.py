@@ -78,15 +78,16 @@ def run(arguments: argparse.Namespace) -> int:
         _print_matrices(control)
     if gains is not None:
         print(f"\n{_verdict(control, gains)}")
-    if others:
+    if usable := [(state, kind) for state, kind in others if kind != "not-differentiable"]:
         print("\nOther fixed points, and how to hold one of them:")
         rows = [
-            ["--near " + " ".join(f"{x}={v:.7g}" for x, v in state.items()), kind] for state, kind in others
+            ["--near " + " ".join(f"{x}={v:.7g}" for x, v in state.items()), kind] for state, kind in usable
         ]
         common.print_table(rows[:_OTHERS_SHOWN] + [["…", ""]] * (len(rows) > _OTHERS_SHOWN), "  ")
     if arguments.output is not None:
         used = ", ".join(f"{name} = {controlled.parameters[name]:.10g}" for name in control.gain_names)
         print(f"\nWrote {arguments.output}, with {used}.")
+        print("The control is local, so that model starts beside the fixed point.")
     return 0
 
 
@@ -144,7 +145,7 @@ def _print_matrices(control: Any) -> None:
 
 
 def _verdict(control: "Control", gains: list[Any]) -> str:
-    from bifurcata._control.feedback import listed
+    from bifurcata._control.feedback import spoken
 
     pairs = zip(control.gain_names, gains, strict=True)
     given = ", ".join(f"{name} = {value:.10g}" for name, value in pairs if value is not None)
@@ -153,7 +154,7 @@ def _verdict(control: "Control", gains: list[Any]) -> str:
         ranges = " or ".join(f"{low:.7g} < {free} < {high:.7g}" for low, high in control.intervals(gains))
         return f"With {given}, it is stable " + (f"exactly for {ranges}." if ranges else f"for no {free}.")
     stable = "stable" if control.stabilizes(gains).all() else "not stable"
-    return f"With {given}, the multipliers are {listed(control.poles(gains))}: {stable}."
+    return f"With {given}, it has {spoken(control.poles(gains))}: {stable}."
 
 
 def _data(

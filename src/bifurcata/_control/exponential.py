@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bifurcata._control.feedback import Control, inequality, listed
+from bifurcata._control.feedback import Control, assigned, inequality
 from bifurcata._control.point import held_point
 from bifurcata._control.polynomials import UNIT_CIRCLE
 from bifurcata._model import Model
@@ -54,7 +54,7 @@ class ExponentialControl(Control):
         else:
             terms = [*names, "*".join(names)]
             lines += ["It is stable exactly where", *(f"  {inequality(r, terms)}" for r in self.inequalities)]
-        return [*lines, f"For example, ({', '.join(names)}) = ({listed(self.suggested, 10)}) stabilises it."]
+        return [*lines, f"For example, {assigned(names, self.suggested)} stabilises it."]
 
     def _failure(self) -> str:
         if len(self.state) == 2 and self.state.all():
@@ -120,7 +120,7 @@ def _searched_diagonal(A: Array, free: np.ndarray) -> Array:
     best = min(filled(np.zeros(count)), A.diagonal(), key=lambda diagonal: _radius(A, diagonal))
     if not count or _radius(A, best) < 0.9:
         return best
-    from scipy.optimize import minimize
+    from scipy.optimize import minimize  # type: ignore[import-untyped, unused-ignore]
 
     generator, spread = np.random.default_rng(0), _radius(A, best)
     for _ in range(_SEARCHES):

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -17,9 +17,11 @@ from bifurcata._model import Model
 from bifurcata._runtime.batch import require_memory
 from bifurcata._runtime.inputs import Parameters, real_array
 from bifurcata._runtime.results import Array, Complex
-from bifurcata.derive.definition import Definition
+from bifurcata.derive.definition import Definition, Quantity
 
 Interval = tuple[float, float]
+#: A controlled model starts at most this far from the fixed point, relatively.
+_BESIDE = 1e-3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +52,7 @@ class Control(ABC):
     def summary(self) -> str:
         """The result in words."""
         held = f"{self._title} holds the fixed point {described(self._model.variables, self.state)}"
-        return "\n".join([f"{held}, with multipliers {listed(self.multipliers)}.", *self._findings()])
+        return "\n".join([f"{held}, with {spoken(self.multipliers)}.", *self._findings()])
 
     def __repr__(self) -> str:
         return self.summary
@@ -74,13 +76,18 @@ class Control(ABC):
         return abs(self.poles(gains)[..., 0]) < 1 - polynomials.UNIT_CIRCLE
 
     def model(self, gains: ArrayLike | None = None) -> Model:
-        """The controlled map, by default with the `suggested` gains. It compiles once for all gains."""
+        """The controlled map, by default with the `suggested` gains. It compiles once for all gains.
+
+        Control is local, so its default start is within a thousandth of the fixed point.
+        """
         if gains is None and self.suggested is None:
             raise BifurcataError("no stabilising gains are known; give the gains to use")
         checked = self._read(self.suggested if gains is None else gains)
         if checked.size != self._count or not np.isfinite(checked).all():
             raise BifurcataError(f"a model needs one finite number for each of {', '.join(self.gain_names)}")
-        return Model(self._definition(checked.ravel().tolist()))
+        definition = self._definition(checked.ravel().tolist())
+        pairs = zip(definition.state, self.state.tolist(), strict=True)
+        return Model(replace(definition, state=tuple(_beside(quantity, value) for quantity, value in pairs)))
 
     def retarget(self, parameters: Parameters) -> dict[str, Any]:
         """Parameters for the controlled model, with the target moved to where they put the fixed point.
@@ -153,6 +160,23 @@ class Control(ABC):
 
     @abstractmethod
     def _findings(self) -> list[str]: ...
+
+
+def _beside(variable: Quantity, target: float) -> Quantity:
+    """Towards the variable's own start, and so within its bounds."""
+    reach = abs(target) or np.inf
+    return replace(variable, value=target + _BESIDE * min(max(variable.value - target, -reach), reach))
+
+
+def spoken(multipliers: Complex) -> str:
+    """Rounding moves a double multiplier of 0 by about 1e-8, so smaller parts are left out."""
+    return f"the multiplier{'s' * (multipliers.size > 1)} {listed(np.round(multipliers, 7))}"
+
+
+def assigned(names: Sequence[str], values: ArrayLike) -> str:
+    return ", ".join(
+        f"{name} = {value + 0.0:.10g}" for name, value in zip(names, np.ravel(values), strict=True)
+    )
 
 
 def listed(numbers: ArrayLike, digits: int = 6) -> str:

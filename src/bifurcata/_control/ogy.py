@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bifurcata._control import polynomials
-from bifurcata._control.feedback import Control, inequality, listed
+from bifurcata._control.feedback import Control, assigned, inequality, listed
 from bifurcata._control.point import held_point
 from bifurcata._control.staircase import Staircase, staircase
 from bifurcata._errors import BifurcataError
@@ -91,7 +91,7 @@ class OgyControl(Control):
             polynomial = np.poly(roots)
             if (abs(polynomial.imag) > 1e-12 * np.poly(-abs(roots))).any():
                 raise BifurcataError("complex poles must come in conjugate pairs")
-            gains = self._parts.gains(polynomial.real)
+            gains = self._parts.gains(polynomial.real.astype(float))
         if not np.isfinite(gains).all():
             raise BifurcataError("the gains for these poles are too large for double precision")
         return gains
@@ -125,7 +125,6 @@ class OgyControl(Control):
     def _region(self) -> list[str]:
         names, corners, rows = self.gain_names, self.corners, self.inequalities
         assert self.suggested is not None and rows is not None
-        tuple_name = f"({', '.join(names)})"
         if len(names) == 1 and corners is not None:
             lines = [f"It is stable exactly for {corners.min():.7g} < {names[0]} < {corners.max():.7g}."]
         else:
@@ -137,7 +136,7 @@ class OgyControl(Control):
             lines.append(
                 f"That is the triangle with corners {', '.join(f'({listed(c, 7)})' for c in corners)}."
             )
-        lines.append(f"{tuple_name} = ({listed(self.suggested, 10)}) puts every pole that can move at 0.")
+        lines.append(f"{assigned(names, self.suggested)} puts every pole that can move at 0.")
         if not self.stabilizes(self.suggested):
             lines.append("The steering is so weak that rounding those gains already loses the stability.")
         own = self._model._definition.parameter(self.parameter)
