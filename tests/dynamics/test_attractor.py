@@ -16,7 +16,7 @@ from dynamics.maps import (
     rotation,
 )
 
-from bifurcata import BifurcataError, Status, attractor, load, lyapunov, orbit
+from bifurcata import BifurcataError, Status, attractor, fixed_point, load, lyapunov, orbit
 
 pytestmark = pytest.mark.filterwarnings("error")
 GOLDEN = (3 - 5**0.5) / 2
@@ -155,6 +155,27 @@ def test_a_torus_is_not_a_curve():
 def test_henon_is_chaotic():
     found = attractor(QUADRATIC, henon(1.4, 0.3))
     assert found.kind == "chaos" and found.exponent == pytest.approx(0.419, abs=0.01)
+
+
+@pytest.mark.parametrize("max_steps", [8000, 20_000, 100_000])
+def test_the_end_of_a_doubling_cascade_is_not_a_curve(max_steps):
+    """Hénon's map shrinks every area, so it has no invariant closed curve."""
+    found = attractor(QUADRATIC, henon(1.058049 + np.linspace(-3e-6, 3e-6, 200), 0.3), max_steps=max_steps)
+    assert "closed-curve" not in found.kind
+
+
+def test_slow_spirals_about_a_cycle_are_not_curves():
+    """Near the period-5 cycle of a Hénon map that keeps all areas, or shrinks them a little."""
+    for loss, kinds in ((0, {"closed-curve"}), (1e-6, {"undecided"})):
+        parameters = henon(-0.4, loss - 1)
+        cycle = fixed_point(QUADRATIC, parameters, start=(-0.933, -0.674), period=5).state
+        assert abs(QUADRATIC.step(cycle, parameters) - cycle).max() > 0.01
+        found = attractor(QUADRATIC, parameters, start=cycle + np.array([[1e-5], [2e-5]]), max_steps=200_000)
+        assert set(found.kind) == kinds
+
+
+def test_a_short_run_is_used_in_full_before_it_is_called_chaos():
+    assert attractor(LOGISTIC, {"r": 3.9}, max_steps=20_000).steps == 20_000
 
 
 def test_extinction_names_the_variables():

@@ -1,6 +1,8 @@
+import pickle
+
 import numpy as np
 import pytest
-from dynamics.maps import HASSELL_VARLEY, LOGISTIC
+from dynamics.maps import HASSELL_VARLEY, LOGISTIC, QUADRATIC
 
 from bifurcata import BifurcataError, Status, from_equations, load, orbit_diagram
 
@@ -65,3 +67,26 @@ def test_an_orbit_that_diverges_late_shows_no_points():
 def test_bad_input(arguments, options, message):
     with pytest.raises(BifurcataError, match=message):
         orbit_diagram(LOGISTIC, *arguments, **options)
+
+
+def test_an_orbit_lost_to_underflow_has_no_exponent():
+    """At r = 20 the largest population, e¹⁹/20, is followed by one far below 1e-308."""
+    diagram = orbit_diagram(load("ricker"), "r", [1.5, 3, 20])
+    assert diagram.exponents == pytest.approx([np.log(0.5), 0.39, np.nan], abs=0.05, nan_ok=True)
+    assert diagram.underflowed.tolist() == [False, False, True]
+    assert orbit_diagram(load("ricker"), "r", [20], start=0).exponents == pytest.approx([20])
+
+
+def test_a_chaotic_survivor_keeps_its_exponent():
+    parameters = {"a11": -4, "b2": 0.1}
+    diagram = orbit_diagram(QUADRATIC, "a1", [4], parameters, start=(0.3, 0.3))
+    assert not diagram.states[..., 1].any() and not diagram.underflowed.any()
+    assert diagram.exponents == pytest.approx([np.log(2)], abs=0.01)
+
+
+def test_progress_covers_the_exponents_and_changes_nothing():
+    seen, r = [], np.linspace(2.8, 4.2, 50)
+    watched = orbit_diagram(LOGISTIC, "r", r, progress=seen.append)
+    assert seen == sorted(seen) and seen[-1] == 1
+    plain = pickle.loads(pickle.dumps(orbit_diagram(LOGISTIC, "r", r)))
+    np.testing.assert_array_equal(watched.exponents, plain.exponents)

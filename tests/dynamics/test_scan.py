@@ -17,6 +17,7 @@ from bifurcata import (
     neimark_sacker,
     orbit,
     scan,
+    set_threads,
 )
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -57,6 +58,24 @@ def test_later_tiles_may_hold_longer_strings():
     assert scan(words, HASSELL_VARLEY, {"c": [1, 2, 3]}, tile=1).tolist() == ["a", "a", "long word"]
 
 
+def test_a_function_may_call_its_parameters_anything():
+    for c in (30, [30, 40]):
+        assert np.array_equal(
+            scan(lambda m, p: 2 * np.asarray(p["c"]), HASSELL_VARLEY, {"c": c}), 2 * np.array(c)
+        )
+
+
+def test_the_thread_count_changes_no_bit():
+    found = []
+    try:
+        for threads in (1, 5):
+            set_threads(threads)
+            found.append(attractor(QUADRATIC, GRID, max_steps=4000))
+    finally:
+        set_threads(None)
+    assert_same(*found)
+
+
 def test_a_controlled_model_with_its_target_following_the_parameters():
     control = exponential_control(DELAYED)
     r, s2 = np.linspace(1.7, 2.6, 4)[:, None], np.linspace(-1, 2.1, 9)
@@ -83,6 +102,8 @@ def test_the_grid_is_never_expanded():
 def test_a_result_that_cannot_fit_is_refused_with_its_size():
     with pytest.raises(BifurcataError, match=r"would take 8\.0 TB"):
         scan(lyapunov, HASSELL_VARLEY, {"c": np.ones(10**6), "r": np.ones((10**6, 1))})
+    with pytest.raises(BifurcataError, match=r"would take 1,600\.0 TB"):
+        scan(orbit, HASSELL_VARLEY, {"c": np.ones(1000)}, steps=10**11)
     axes = {name: np.ones((10**5,) + (1,) * k) for k, name in enumerate("rqmkc")}
     with pytest.raises(BifurcataError, match="at one byte a point"):
         scan(lyapunov, HASSELL_VARLEY, axes)

@@ -41,6 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     max_steps = whole_number("--max-steps", arguments.max_steps, 100)
     model = common.load_model(arguments)
     start = model._state(common.start_of(arguments, model)).tolist()
+    model.step(start)  # Compiling is no part of the progress.
     with common.progress_bar("Following the orbit") as progress:
         found = attractor(model, start=start, max_steps=max_steps, progress=progress)
     exponents, remark = _spectrum(model, found)

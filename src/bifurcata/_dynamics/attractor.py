@@ -18,6 +18,8 @@ from bifurcata._runtime.results import Array, Status
 
 _TILE = 2**18
 _SHORTEST = 900
+#: Chaotic transients of some thousand steps are common.
+_LEAST_CHAOS = 20_000
 
 
 def attractor(
@@ -32,8 +34,8 @@ def attractor(
 
     The evidence is the orbit's closest returns, the growth of a tangent vector, and weighted Birkhoff
     averages (Das, Saiki, Sander and Yorke 2017) over two windows. A run with no clear verdict is
-    extended fourfold. Chaos is declared only after a sixteenth of `max_steps`, and a chaotic transient
-    that lasts longer than that cannot be told from it.
+    extended fourfold. Chaos is declared only after a sixteenth of `max_steps` and 20,000 steps, or else
+    all of them. A chaotic transient that lasts longer cannot be told from it.
     """
     rounds = _rounds(whole_number("max_steps", max_steps, 100))
     batch, n = checked(model)._evaluator.points(start, parameters, default=True), len(model.variables)
@@ -64,9 +66,8 @@ def _rounds(max_steps: int) -> list[Round]:
     ends = [max_steps]
     while ends[0] // 4 >= _SHORTEST:
         ends.insert(0, ends[0] // 4)
-    return [
-        Round(end - begin, end >= max_steps // 16, end == max_steps) for begin, end in pairwise([0, *ends])
-    ]
+    enough = max(max_steps // 16, min(max_steps, _LEAST_CHAOS))
+    return [Round(end - begin, end >= enough, end == max_steps) for begin, end in pairwise([0, *ends])]
 
 
 @np.errstate(all="ignore")

@@ -17,6 +17,8 @@ from bifurcata._runtime.results import Array
 
 #: The orbit must still find closer returns after this many steps, so no shorter cycle passes for a curve.
 _FILLED = 1000
+#: And each piece must have this many points by then. Late in a doubling cascade, returns come at q, 2q, 4q.
+_ON_A_PIECE = 100
 
 
 def closed_curves(
@@ -30,16 +32,15 @@ def closed_curves(
     neutral = (abs(seen.rate) * seen.window < TREND).all(axis=0) & (evaluator.n > 1)
     visible = (seen.width[1] > 1e-5 * seen.size).any(axis=-1)
     filling = (latest >= _FILLED) & (distances[2] > 1e-6 * distances[1])
+    filling &= latest >= _ON_A_PIECE * np.gcd(*seen.return_time[1:].astype(np.int64))
     found = neutral & visible & filling & seen.same_averages
     pieces, rotation = np.zeros(len(found), np.int64), np.full(len(found), np.nan)
     for k in np.flatnonzero(found & _like_a_circle(seen)):
         pieces[k], rotation[k] = _rotation(*map(int, seen.return_time[1:, k]), *distances[1:, k])
     if not last:
         found &= np.isfinite(rotation) & (16 * latest >= seen.window)
-    if evaluator.n > 2 and found.any():
-        found[found] = _attracts(
-            evaluator, batch._replace(state=seen.final).select(np.flatnonzero(found)), seen
-        )
+    if (doubtful := np.flatnonzero(found & ((evaluator.n > 2) | (pieces != 1)))).size:
+        found[doubtful] = _lasts(evaluator, batch._replace(state=seen.final).select(doubtful), seen)
     return found, pieces, rotation
 
 
@@ -62,7 +63,11 @@ def _rotation(q2: int, q3: int, d2: float, d3: float) -> tuple[int, float]:
     return pieces, min(turn, 1 - turn)
 
 
-def _attracts(evaluator: Evaluator, batch: Points, seen: Survey) -> Mask:
-    """With more than two variables, a second exponent of 0 may mean a torus."""
+def _lasts(evaluator: Evaluator, batch: Points, seen: Survey) -> Mask:
+    """Whether the curves attract, or a planar map keeps their area.
+
+    Otherwise they may be a torus, or slow spirals about a cycle's points, too small to move the averages.
+    """
     spectrum = evaluator.lyapunov_spectrum(batch.arrays, start=batch.state, steps=seen.window, transient=100)
-    return np.asarray(spectrum[:, 1] * seen.window < -10)
+    conservative = (evaluator.n == 2) & (abs(spectrum.sum(axis=-1)) < 1e-12)
+    return np.asarray((spectrum[:, 1] * seen.window < -2 * TREND) | conservative)

@@ -1,15 +1,19 @@
 """Orbit diagrams: the states that remain after a transient, against one parameter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bifurcata._dynamics.exponents import largest_exponents
+from bifurcata._dynamics.extinction import underflowed
 from bifurcata._dynamics.portions import portion
 from bifurcata._dynamics.rectangles import domain
 from bifurcata._dynamics.states import one_state
+from bifurcata._dynamics.survey import Mask
 from bifurcata._errors import BifurcataError
-from bifurcata._evaluate import lyapunov, orbit
+from bifurcata._evaluate import orbit
 from bifurcata._model import Model, checked
 from bifurcata._runtime.batch import Progress, allocate, whole_number
 from bifurcata._runtime.inputs import Parameters, State, real_array
@@ -27,10 +31,40 @@ class OrbitDiagram:
     values: Array
     #: Of shape (values, keep, variables).
     states: Array
-    #: The largest Lyapunov exponent at each value.
-    exponents: Array
     #: A `Status` for each orbit.
     status: Codes
+    _model: Model
+    _start: Array
+    _steps: int
+    _measured: list[Array] = field(default_factory=list)
+
+    @cached_property
+    def underflowed(self) -> Mask:
+        """Where a population has fallen to exactly 0 though it grows when rare: the states mislead."""
+        ends = self._model._evaluator.points(self.states[:, -1], {self.parameter: self.values})
+        return underflowed(self._model, ends, self._start)
+
+    @property
+    def exponents(self) -> Array:
+        """The largest Lyapunov exponent at each value, computed when first asked for.
+
+        It is NaN too where a population underflows.
+        """
+        return self._measure(None)
+
+    def _measure(self, progress: Progress) -> Array:
+        if not self._measured:
+            found = largest_exponents(
+                self._model,
+                {self.parameter: self.values},
+                start=self.states[:, 0],
+                steps=self._steps,
+                transient=100,
+                progress=progress,
+                origin=self._start,
+            )
+            self._measured.append(found)
+        return self._measured[0]
 
     def __repr__(self) -> str:
         count, keep, _ = self.states.shape
@@ -59,7 +93,7 @@ def orbit_diagram(
 
     The exponents come from as many steps again as the transient has, and at least 1000.
     """
-    model = checked(model).with_values({} if parameters is None else parameters)
+    model = checked(model) if parameters is None else checked(model).with_values(parameters)
     name, first = model._definition.parameter(vary).name, one_state(model, start)
     grid = real_array("values", values).copy()
     if grid.ndim != 1:
@@ -82,11 +116,11 @@ def orbit_diagram(
             progress=drawing,
         )
     states[status != Status.OK] = np.nan
-    steps = max(transient, 1000)
-    exponents = lyapunov(
-        model, {name: grid}, start=states[:, 0], steps=steps, transient=100, progress=measuring
-    )
-    return OrbitDiagram(name, grid, states, exponents, status)
+    diagram = OrbitDiagram(name, grid, states, status, model, first.copy(), max(transient, 1000))
+    if progress:
+        # Whoever watches the progress would otherwise wait for the exponents with none shown.
+        diagram._measure(measuring)
+    return diagram
 
 
 def _carried(

@@ -16,6 +16,7 @@ from bifurcata.derive.syntax import tokens
 HUGE = 1e150
 _RARE = 1e-100
 _STEPS_TO_A_CRASH = 2000
+_STEPS_TO_RECOVER = 20_000
 
 
 def vanished(model: Model, seen: Survey, least: Array, most: Array) -> Mask:
@@ -41,6 +42,20 @@ def fates(model: Model, batch: Points, gone: Mask, peak: Array, stuck: Mask, ste
         reseeded = batch._replace(state=np.where(lost, 1e-3 * peak, batch.state))
         extinct[recovered] = _crashes(model, reseeded.select(np.flatnonzero(recovered)), lost[recovered])
     return extinct, recovered & ~extinct
+
+
+@np.errstate(all="ignore")
+def underflowed(model: Model, ends: Points, start: Array) -> Mask:
+    """Which orbits from `start` have lost, by their `ends`, a population that grows when rare."""
+    start = np.broadcast_to(start, ends.state.shape)
+    gone = (ends.state == 0) & (start > 0)
+    found = np.asarray(gone.any(axis=-1))
+    if (chosen := np.flatnonzero(found)).size:
+        stuck = np.zeros(chosen.size, bool)
+        found[chosen] = fates(
+            model, ends.select(chosen), gone[chosen], start[chosen], stuck, _STEPS_TO_RECOVER
+        )[1]
+    return found
 
 
 def released(model: Model, batch: Points, least: Array, most: Array) -> Mask:

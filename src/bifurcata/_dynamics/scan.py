@@ -44,7 +44,10 @@ class _Tile:
     options: dict[str, Any]
 
     def run(self, progress: Progress = None) -> Any:
-        return self.function(self.model, **self.options, **({"progress": progress} if progress else {}))
+        options = self.options | ({"progress": progress} if progress else {})
+        if _takes(self.function, "parameters"):
+            return self.function(self.model, **options)
+        return self.function(self.model, options.pop("parameters"), **options)
 
 
 def scan(
@@ -57,7 +60,7 @@ def scan(
     progress: Progress = None,
     **options: Any,
 ) -> Result:
-    """Compute `function(model, parameters=parameters, **options)` in tiles of `tile` points.
+    """Compute `function(model, parameters, **options)` in tiles of `tile` points.
 
     `function` is a batch function such as `fixed_point`, `attractor` or `lyapunov`, or one's own that
     returns an array, or a tuple or dataclass of arrays, with the batch on the first axis. Parameters
@@ -76,21 +79,24 @@ def scan(
     batch = checked(model)._evaluator.points(options[key] if key else None, parameters, default=True)
     count = math.prod(batch.shape)
     if count == 0 or not batch.shape:
-        return function(model, parameters=parameters, **options)
+        return _Tile(function, model, options | {"parameters": parameters}).run()
     if count > _INDEXABLE:
         require_memory(count, "at one byte a point, the result")
 
     def task(first: int, stop: int) -> _Tile:
         return _Tile(function, model, options | _arguments(batch, first, stop, key))
 
-    sample = task(0, 1).run()
-    each = sum(array.nbytes for array in _arrays(sample, 1))
+    # Our own functions show their result's layout for no points, which is quick however large one is.
+    probed = 0 if str(getattr(function, "__module__", "")).startswith("bifurcata.") else 1
+    sample = task(0, probed).run()
+    layouts = [(array.shape[1:], array.dtype) for array in _arrays(sample, probed)]
+    each = sum(math.prod(axes) * kind.itemsize for axes, kind in layouts)
     require_memory(count * each)
-    outputs = [np.empty((count, *array.shape[1:]), array.dtype) for array in _arrays(sample, 1)]
+    outputs = [np.empty((count, *axes), kind) for axes, kind in layouts]
     size = _tile_size(count, each, executor) if tile is None else whole_number("tile", tile, 1)
     spans = ((first, min(first + size, count)) for first in range(0, count, size))
     if executor is None:
-        inner = progress if _reports_progress(function) else None
+        inner = progress if _takes(function, "progress") else None
         results = ((span, task(*span).run(portion(inner, *span, count))) for span in spans)
     else:
         ahead = min(max(2, _BYTES_IN_FLIGHT // (size * max(each, 1))), _IN_FLIGHT)
@@ -113,9 +119,9 @@ def _tile_size(count: int, each: int, executor: Executor | None) -> int:
     return largest if executor is None else min(largest, 64 * math.ceil(count / (64 * _SPREAD)))
 
 
-def _reports_progress(function: Callable[..., Any]) -> bool:
+def _takes(function: Callable[..., Any], argument: str) -> bool:
     try:
-        return "progress" in inspect.signature(function).parameters
+        return argument in inspect.signature(function).parameters
     except (TypeError, ValueError):
         return False
 
