@@ -19,6 +19,7 @@ from bifurcata.derive.syntax import canonical, is_name
 MAX_CLAIMS = 5_000
 
 _BUILT_IN = Path(__file__).parent / "papers"
+_OTHER_NAMES = {"hopf": "neimark-sacker", "period-doubling": "flip", "saddle-node": "fold"}
 _TABLES = ("at", "range", "start", "define")
 _SETTING = ("model", "control", "on", "vary", "state", "assume", "symbols", *_TABLES)
 _CLAIM = ("name", "where", "note", "setting", "quantity", "printed", "corrected", *_SETTING)
@@ -129,9 +130,8 @@ class _Reader:
         if not quantity and any(t and not t.logical for t in (printed, corrected)):
             raise document.error(place, "`quantity` is missing: say what the printed formula should equal")
         name = name or f"claim {int(place[1]) + 1}"
-        claim = Claim(
-            name, setting, where, note, text, self.assumed(fields, scope), quantity, printed, corrected
-        )
+        assume, typed = self.assumed(fields, scope), self.text(own, "corrected", place)
+        claim = Claim(name, setting, where, note, text, assume, quantity, printed, corrected, typed)
         if quantity and is_name(name):
             self.earlier[canonical(name)] = claim
         return claim
@@ -142,7 +142,9 @@ class _Reader:
         with self.document.at(*place, key):
             found = scope.read(text, logical)
             if not found.logical and on_orbit(found):
-                raise BifurcataError("limsup, liminf and period can be used in conditions only")
+                raise BifurcataError(
+                    'limsup, liminf and period belong in a statement, as in printed = "period == 2"'
+                )
         return found
 
     def assumed(self, fields: Fields, scope: Scope) -> Term | None:
@@ -156,6 +158,7 @@ class _Reader:
         document, system = self.document, self.system(fields, place)
         on, on_place = self.word(fields, "on")
         kind = re.sub(r"[\s_–-]+", "-", on.lower())
+        kind = _OTHER_NAMES.get(kind, kind)
         define = {}
         for name, (value, here) in fields.get("define", {}).items():
             define[self.new_name(name, here, system)] = (document.string(value, here), here)
@@ -163,7 +166,7 @@ class _Reader:
         if not isinstance(listed, list):
             raise document.error(here, 'expected a list of names, such as ["u", "v"]')
         symbols = tuple(self.new_name(document.string(name, here), here, system) for name in listed)
-        scope = Scope(document, system, kind if kind in BIFURCATIONS else "", define, symbols)
+        scope = Scope(document, system, kind if kind in BIFURCATIONS else "", define, symbols, "=" in on)
         setting = Setting(system, self.values(fields, system), self.ranges(fields, system), scope.bifurcation)
         setting = replace(setting, state=self.state(fields, scope), start=self.start(fields, system))
         if on:
@@ -219,6 +222,9 @@ class _Reader:
     def values(self, fields: Fields, system: System) -> tuple[tuple[str, float], ...]:
         found = {}
         for name, (value, place) in fields.get("at", {}).items():
+            if name in map(canonical, system.model.state_names):
+                advice = "`state` gives a point, and `start` an orbit's start or a guess at the fixed point"
+                raise self.document.error(place, f"`at` is for parameters; {advice}")
             quantity = self.among(name, place, system.parameters, "parameter")
             found[quantity.name] = self.bounded(value, place, quantity)
         return tuple(sorted(found.items()))

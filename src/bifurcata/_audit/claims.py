@@ -42,6 +42,7 @@ class Claim:
     quantity: Term | None = None
     printed: Term | None = None
     corrected: Term | None = None
+    corrected_text: str = ""
 
     def statement(self, printed: Term) -> Term:
         """What a condition asserts: itself, or that it is equivalent to the quantity."""

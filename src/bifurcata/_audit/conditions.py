@@ -102,9 +102,12 @@ class _Trial:
         statement, evidence = self.statement.core, "It is false at the counterexample."
         if self.claim.quantity:
             left, right = ("true" if reading(side, point) else "false" for side in statement.children)
-            evidence = f"At the counterexample the printed condition is {right}, but {self.claim.quantity} is {left}."
+            evidence = f"At the counterexample the printed condition is {right}, "
+            evidence += f"but {self.claim.quantity} is {left}."
         elif statement.kind == "implies":
             evidence = "At the counterexample its premise is true and its conclusion false."
+        if any(part.kind == "fact" or part.name == "period" for part in self.whole.orbit_parts):
+            evidence = " ".join([evidence, *str(facts.settled(point) or "").splitlines()[:1]])
         return Outcome("wrong", evidence, "computed" if self.single else "sampled", tuple(true), point)
 
     def _upheld(self, true: list[Point], undecided: int, near: Point | None, reading: Reading) -> Outcome:
@@ -112,7 +115,7 @@ class _Trial:
         needed = min(LEAST, self.wanted)
         if len(drawn) < needed and len(drawn) + undecided < needed <= len(self.drawn):
             return Outcome(
-                "unchecked", f"Its premise holds at only {len(drawn)} of {len(self.drawn)} points."
+                "unchecked", f"Its premise holds at {len(drawn)} of {len(self.drawn)} points: too few."
             )
         if len(drawn) < max(needed, undecided) and not (near and self.single):
             return too_few(self.claim, self.space, len(drawn) + undecided, len(drawn), needed)

@@ -20,14 +20,18 @@ from bifurcata.derive.steps import Derived
 
 #: A longer formula would not be read.
 _LONGEST = 200
+#: A formula of more characters is shown only if no other form is shorter.
+_SHORT_ENOUGH = 400
 _MAX_FACTORED = 130
 
 
-def derived_formula(quantity: Term, like: Term | None, points: Sequence[Point]) -> str:
-    """The formula, in the names that `like` uses where it can be; nothing if there is none of a useful length."""
+def derived_formula(
+    quantity: Term, like: Term | None, points: Sequence[Point], earlier: Sequence[Term] = ()
+) -> str:
+    """The formula, in the names of `like` and `earlier` where it can be; nothing if none is short enough."""
     setting = points[0].setting
     system = setting.system
-    parts = [part for part in (like.reach() if like else []) if part.kind in NAMES]
+    parts = [part for part in (*earlier, *(like.reach() if like else [])) if part.kind in NAMES]
     names = {
         coefficient_text(p.core.meaning, system) if is_coefficient(p.core.meaning) else p.core.name: p.name
         for p in parts
@@ -35,21 +39,22 @@ def derived_formula(quantity: Term, like: Term | None, points: Sequence[Point]) 
     }
     used = {part.meaning for part in (like.reach() if like else []) if part.kind == "derived"}
     used = {symbol for symbol in used if not symbol.name.startswith("define|")}
+    found: list[str] = []
     with suppress(NoFormula):
         value = expression(quantity, system)
         for form in _forms(value, used - {value}, setting, points):
             if (
-                form != value
+                not (form == value and value.is_Symbol)
                 and not form.has(kinks.Pick, sympy.Trace)
                 and length(form) <= _LONGEST
                 and _agrees(form, quantity, points)
             ):
                 spelled = {symbol: _name(symbol, system) for symbol in form.atoms(Derived)}
-                return text(
-                    kinks.standard(form) if form.has(kinks.Kinked) else form,
-                    {symbol: names.get(name, name) for symbol, name in spelled.items()},
-                )
-    return ""
+                plain = kinks.standard(form) if form.has(kinks.Kinked) else form
+                found.append(text(plain, {symbol: names.get(name, name) for symbol, name in spelled.items()}))
+                if len(found[-1]) <= _SHORT_ENOUGH:
+                    break
+    return min(found, key=len, default="")
 
 
 def _forms(

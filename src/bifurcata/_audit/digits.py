@@ -13,9 +13,13 @@ NEAR = Fraction(1, 1000)
 _VARYING = ("input", "symbol", "derived", "spectral")
 
 
+def is_constant(term: Term) -> bool:
+    return not term.logical and not term.has(*_VARYING)
+
+
 def is_number(term: Term) -> bool:
     """Whether a term is a rounded number such as 0.95, 202 or 0.5 + 0.8*i, and not an exact one."""
-    return not term.has(*_VARYING) and any(decimals(term, whole=True))
+    return is_constant(term) and any(decimals(term, whole=True))
 
 
 def is_rounded(term: Term, setting: Setting) -> bool:
@@ -39,7 +43,7 @@ def decimals(term: Term, *, whole: bool = False) -> Iterator[tuple[Path, Term]]:
 
 
 def allowance(term: Term, point: Point, *, near: bool = False, whole: bool = False) -> Number:
-    """How much rounding may have changed a term's value: one bound for each of its real and imaginary parts."""
+    """How much rounding may have changed a term's value: a bound for each of its two complex parts."""
     total = mp.mpc(0)
     for path, node in decimals(term, whole=whole):
         mantissa, _, exponent = node.name.lower().partition("e")

@@ -26,7 +26,8 @@ class Edit(NamedTuple):
 def single_edits(term: Term, names: Sequence[Term], *, factors: bool = True) -> Iterator[Edit]:
     nodes = list(_editable(term))
     yield from _comparisons(term)
-    yield from signs(term)
+    # In (d - x)^2 either sign would do; the edit that removes a minus is the likelier.
+    yield from sorted(signs(term), key=lambda edit: edit.new.size > node_at(term, edit.path).size)
     for path, node in nodes:
         yield from _exponents(term, path, node)
     for path, node in nodes:

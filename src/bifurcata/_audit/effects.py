@@ -33,6 +33,9 @@ def effects(label: str, point: Point, judged: Sequence[tuple[Claim, str]]) -> It
         values = {symbol: printed(claim.printed) for symbol, (claim, _) in carried.items() if claim.printed}
         printed = replace(point, overrides=values, sharpen=None)
     for term in _deciding(point.setting):
+        # Papers take this derivative from their characteristic polynomial, not from the coefficients.
+        if term.name == "crossing_speed" and term.meaning not in carried:
+            continue
         right, theirs = _real(point(term)), _real(printed(term))
         if right is not None:
             right = 0.0 if point.gap(term, make("number", name="0")) == 0 else right
@@ -56,7 +59,7 @@ def _applies(claim: Claim, point: Point) -> bool:
 
 def _deciding(setting: Setting) -> list[Term]:
     if setting.system.n > 2:
-        return [make("spectral", name=name) for name in ("coefficient", "crossing_speed")]
+        return [make("spectral", name="coefficient")]
     names = ("k1", "k2") if setting.on == "flip" else ("L", "crossing_speed")
     return [make("derived", name=name, meaning=Derived(name)) for name in names]
 

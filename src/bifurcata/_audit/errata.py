@@ -12,10 +12,11 @@ _PREAMBLE = """\
 
 # Errata
 
-Each entry gives a claim as printed, a correction, and a point at which the printed claim fails. A state name
-stands for the fixed point unless the setting says otherwise. `coeff(y, x^2)` is the Taylor coefficient of x² in
-the equation for y, and `next(y)` is the next value of y. A name that an earlier formula defines stands for its
-derived value, so an error is charged once.
+Each entry gives a claim as printed, a correction, and a point at which the printed claim fails. A state
+name stands for the fixed point unless the setting says otherwise. `coeff(y, x^2)` is the Taylor coefficient
+of x² in the equation for y, and `next(y)` is the next value of y. A name that an earlier formula defines
+stands for its derived value, so an error is charged once. A correction that "holds" has passed the same
+check as the claim; for an inequality or an orbit, that is a search and not a proof.
 """
 
 
@@ -50,17 +51,16 @@ def _paper(paper: PaperAudit) -> Iterator[str]:
 
 
 def _entry(claim: Finding) -> Iterator[str]:
-    example, corrected = claim.counterexample, claim.corrected
-    assert example is not None
-    failure = "; ".join(filter(None, (wording.place(example), wording.values(example))))
+    corrected = claim.corrected
     rows = [
         ("Setting", _text(claim.setting)),
         ("Quantity", _code(claim.quantity)),
         ("Printed", _code(claim.printed)),
         ("Corrected", corrected and f"{_code(corrected.formula)} ({corrected.verdict})"),
         ("Derived", "" if corrected and corrected.verdict == "holds" else _code(claim.derived)),
-        ("Where", ", ".join(_code(f"{name} = {text}") for name, text in claim.definitions.items())),
-        ("Fails at", _text(failure)),
+        ("Repair", claim.repair and _text(claim.repair.edit)),
+        ("With", ", ".join(map(_code, wording.definitions(claim)))),
+        ("Fails at", _text(wording.failure(claim))),
         ("Note", _text(claim.note)),
     ]
     yield f"**{_text(claim.name)}**" + (f" ({_text(claim.where)})\n" if claim.where else "\n")

@@ -1,7 +1,7 @@
 """What only a search or a long orbit can tell. Orbits run in the compiled evaluator, in double precision."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -15,7 +15,7 @@ from bifurcata._audit.sampling import any_state
 from bifurcata._audit.solving import rough, sharpen
 from bifurcata._audit.system import System
 from bifurcata._audit.terms import Term, on_orbit
-from bifurcata.derive import fixed_points
+from bifurcata.derive import fixed_points, modelfile
 from bifurcata.derive.definition import Definition
 from bifurcata.derive.precise import Number, mp
 from bifurcata.derive.symbolic import symbolic_map
@@ -62,10 +62,9 @@ def settled(point: Point) -> "Attractor | None":
 
 def orbit_gap(left: Term, right: Term, point: Point) -> Number:
     """left - right in the long run: NaN unless an early and a late window agree that it is not shrinking."""
-    parts = [*left.orbit_parts, *right.orbit_parts]
     gaps = []
     for window in _WINDOWS:
-        there = point.knowing({part: _limit(part, point, window) for part in parts})
+        there = in_the_long_run([left, right], point, window)
         a, b = there(left), there(right)
         close = mp.isfinite(a - b) and abs(a - b) <= 1e-9 * max(abs(a), abs(b))
         gaps.append(mp.zero if close else a - b)
@@ -73,6 +72,11 @@ def orbit_gap(left: Term, right: Term, point: Point) -> Number:
     if mp.im(early) != 0 or mp.im(late) != 0:
         return mp.nan
     return late if late == 0 or (early * late > 0 and abs(late) >= 0.5 * abs(early)) else mp.nan
+
+
+def in_the_long_run(terms: Sequence[Term], point: Point, window: tuple[int, int] = _WINDOWS[-1]) -> Point:
+    """The point, knowing the limits and the period that some terms name."""
+    return point.knowing({part: _limit(part, point, window) for term in terms for part in term.orbit_parts})
 
 
 def draws_starts(term: Term, setting: Setting) -> bool:
@@ -126,7 +130,8 @@ def _interior_points(point: Point) -> int | None:
 
 def _has_none(point: Point) -> bool:
     model = point.setting.system.model
-    if not fixed_points.solve(symbolic_map(model)).complete:
+    # Solving costs less than compiling, but a built-in model is compiled already.
+    if model.name not in modelfile.built_in_names() and not fixed_points.solve(symbolic_map(model)).complete:
         return False
     states, complete = _model(model)._evaluator.candidates(point.floats(model.parameter_names))
     low, high = numpy.array([(q.min, q.max) for q in model.state]).T

@@ -44,7 +44,7 @@ def _paper(paper: PaperAudit) -> dict[str, object]:
 
 
 def _card(claim: Finding) -> _Card:
-    corrected, example = claim.corrected, claim.counterexample
+    corrected = claim.corrected
     columns = [("Printed", claim.printed)]
     if claim.computed is not None:
         columns.append(("Computed", wording.computed(claim)))
@@ -55,10 +55,6 @@ def _card(claim: Finding) -> _Card:
     else:
         columns.append(("Compared with", claim.quantity))
     shown = [text for _, text in columns]
-    definitions = [
-        typeset(f"{name} = {text}" if "<" not in text and ">" not in text else f"{name} iff {text}")
-        for name, text in claim.definitions.items()
-    ]
     lines = [
         ("Quantity", claim.quantity not in shown and claim.quantity and typeset(claim.quantity)),
         ("Repair", claim.repair and claim.repair.edit),
@@ -68,10 +64,10 @@ def _card(claim: Finding) -> _Card:
             and corrected.formula != shown[-1]
             and typeset(corrected.formula) + f"  ({corrected.verdict})",
         ),
-        ("Where", Markup(";&emsp;").join(definitions)),
+        ("With", Markup(";&emsp;").join(map(typeset, wording.definitions(claim)))),
         ("Setting", claim.setting),
-        ("Fails at", example and "; ".join(filter(None, (wording.place(example), wording.values(example))))),
-        ("Evidence", claim.evidence),
+        ("Fails at", wording.failure(claim)),
+        ("Evidence", claim.evidence if claim.printed or not claim.note else ""),
         ("Note", claim.note),
     ]
     typeset_columns = [(label, typeset(text)) for label, text in columns if text]

@@ -6,21 +6,21 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
-from bifurcata._audit import digits, facts
+from bifurcata._audit import digits
 from bifurcata._audit.claims import GAP, Claim, Paper, Setting
 from bifurcata._audit.conditions import judge_condition
+from bifurcata._audit.counterexample import counterexample, plain, value
 from bifurcata._audit.derived import derived_formula
 from bifurcata._audit.effects import effects
 from bifurcata._audit.formulas import BEFORE_PROOF, admissible, judge_formula, judge_number
 from bifurcata._audit.outcome import Outcome
-from bifurcata._audit.point import Point
 from bifurcata._audit.proof import proves
 from bifurcata._audit.repair import find_repair
-from bifurcata._audit.results import Correction, Counterexample, Effect, Finding, PaperAudit, Repair
+from bifurcata._audit.results import Correction, Effect, Finding, PaperAudit, Repair
 from bifurcata._audit.sampling import Space
-from bifurcata._audit.terms import Term, make, on_orbit
+from bifurcata._audit.terms import Term, make
 from bifurcata._audit.wording import assignments, describe_setting
-from bifurcata.derive.precise import Number, mp
+from bifurcata.derive.precise import mp
 from bifurcata.derive.syntax import is_name
 
 _MAX_NAMES = 40
@@ -80,19 +80,12 @@ class Judge:
         if claim.corrected:
             judged = self._with_proof(claim, claim.corrected)
             finding = replace(
-                finding, corrected=Correction(str(claim.corrected), judged.verdict, judged.evidence)
+                finding, corrected=Correction(claim.corrected_text, judged.verdict, judged.evidence)
             )
         point, quantity, printed = outcome.witness, claim.quantity, claim.printed
-        if (
-            point
-            and quantity
-            and printed
-            and not printed.has("input", "symbol", "derived", "spectral", "fact")
-            and not printed.logical
-            and outcome.method == "computed"
-        ):
+        if point and quantity and printed and outcome.method == "computed" and digits.is_constant(printed):
             finding = replace(
-                finding, computed=_value(quantity, point), difference=_plain(point.gap(printed, quantity))
+                finding, computed=value(quantity, point), difference=plain(point.gap(printed, quantity))
             )
         if outcome.verdict in ("wrong", "unreadable") and finding.computed is None:
             finding = replace(finding, derived=self.derived(claim) or None)
@@ -102,9 +95,10 @@ class Judge:
         """The derived formula of a claim's quantity, if it has one that can be shown."""
         if claim.quantity is None or claim.quantity.logical:
             return ""
+        like = claim.printed or claim.corrected
         points = islice(admissible(claim, self.space(claim.setting)), 10)
         finite = list(islice((point for point in points if mp.isfinite(point(claim.quantity))), 3))
-        return derived_formula(claim.quantity, claim.printed or claim.corrected, finite) if finite else ""
+        return derived_formula(claim.quantity, like, finite, self._names(claim)) if finite else ""
 
     def _with_proof(self, claim: Claim, printed: Term) -> Outcome:
         if claim.quantity and not printed.logical and not digits.is_number(printed):
@@ -117,7 +111,7 @@ class Judge:
 
     def _explained(self, finding: Finding, claim: Claim, outcome: Outcome) -> Finding:
         assert outcome.witness is not None and claim.printed is not None
-        finding = replace(finding, counterexample=_counterexample(claim, claim.printed, outcome.witness))
+        finding = replace(finding, counterexample=counterexample(claim, claim.printed, outcome.witness))
         if claim.setting.at and outcome.method == "computed" and finding.computed is not None:
             return finding
         found = find_repair(
@@ -178,29 +172,3 @@ def _definitions(claim: Claim) -> dict[str, str]:
         found |= {alias.name: str(alias.meaning) for alias in aliases}
         terms += dict.fromkeys(alias.meaning for alias in aliases)
     return found
-
-
-def _counterexample(claim: Claim, printed: Term, point: Point) -> Counterexample:
-    system = claim.setting.system
-    terms = [term for term in (claim.quantity, printed, claim.assume) if term]
-    symbols = sorted({part.name for term in terms for part in term.reach() if part.kind == "symbol"})
-    names = system.model.state_names
-    found = Counterexample(
-        point.floats([q.name for q in system.parameters]),
-        point.floats(names),
-        {name: point.symbol(name) for name in symbols},
-    )
-    if any(map(on_orbit, terms)):
-        return replace(found, start=dict(zip(names, facts.start_of(point), strict=True)))
-    if printed.logical or claim.quantity is None:
-        return found
-    return replace(found, printed=_value(printed, point), derived=_value(claim.quantity, point))
-
-
-def _value(term: Term, point: Point) -> float | complex:
-    """A term's value, without the rounding error that stands in for an exact zero."""
-    return 0.0 if point.gap(term, make("number", name="0")) == 0 else _plain((point.fine or point)(term))
-
-
-def _plain(value: Number) -> float | complex:
-    return complex(value) if abs(mp.im(value)) > 1e-40 * abs(value) else float(mp.re(value))

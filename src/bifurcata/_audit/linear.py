@@ -1,4 +1,4 @@
-"""Small linear systems in floats or in mpmath's numbers. At these sizes NumPy's and mpmath's own cost more."""
+"""Small linear systems in floats or mpmath's numbers. At these sizes the libraries' solvers cost more."""
 
 import math
 from collections.abc import Sequence

@@ -21,12 +21,12 @@ _LETTERS = {
     n: unicodedata.lookup(f"greek small letter {n.replace('lambda', 'lamda')}") for n in _GREEK.split()
 }
 _INDEXED = re.compile(r"([^\W\d_]|[a-z]{2,10}(?=\d|_)|[^\W\d_]\d(?=_))(?:_([^\W_]{1,4})|(\d+))")
-#: A product with more nodes than this is not stacked into one fraction, which could not be broken into lines.
+#: A larger product is not stacked into one fraction, which could not be broken.
 _LARGEST_FRACTION = 70
 
 
 def typeset(text: str) -> Markup:
-    """A formula or a condition, as pieces between which a line may break. What cannot be parsed stays text."""
+    """A formula or a condition, in pieces between which a line may break. Bad syntax stays text."""
     try:
         pieces = _pieces(statements.parse(text.replace(GAP, _GAP_NAME)))
     except BifurcataError:
@@ -132,7 +132,8 @@ def _name(name: str) -> str:
         return '<mtext class="gap">?</mtext>'
     if (match := _INDEXED.fullmatch(name)) and (len(match[1]) <= 2 or match[1] in _LETTERS):
         index = match[2] or match[3]
-        return f"<msub>{_name(match[1])}{_number(index) if index.isdigit() else _row(list(map(_name, index)))}</msub>"
+        below = _number(index) if index.isdigit() else _row(list(map(_name, index)))
+        return f"<msub>{_name(match[1])}{below}</msub>"
     return f"<mi>{escape(_LETTERS.get(name, name))}</mi>"
 
 

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
-from bifurcata._audit import statements
+from bifurcata._audit import hints, statements
 from bifurcata._audit.claims import Claim, Setting
 from bifurcata._audit.system import System, coefficient_symbol, generic, shorthand_symbol
 from bifurcata._audit.terms import CONNECTIVES, LIMITS, ORBIT_FACTS, Term, make
@@ -28,6 +28,7 @@ MAX_SHIFTS = 3
 _FACTS = (*ORBIT_FACTS, "exists", "unique")
 _PUBLIC = re.compile(r"trace|det|jury\d+|alpha|beta|[FG]_\d\d|xi\d\d|L|mu2|p[hs]i_\d+|[ldk]\d")
 _NEED_A_PARAMETER = re.compile(r"crossing_speed|rank|k1|l[23]|d[234]|p[hs]i_\d\d[^0]")
+_AT_A_FLIP = re.compile(r"mu2|p[hs]i_\d+|[ldk]\d")
 _CONSTANTS = {"pi": "pi", "π": "pi", "e": "e", "i": "i"}
 
 
@@ -41,6 +42,8 @@ class Scope:
     bifurcation: str = ""
     define: Mapping[str, tuple[str, Place]] = field(default_factory=dict)
     symbols: tuple[str, ...] = ()
+    #: Whether the locus is given by an equation, which may be that of either bifurcation.
+    on_equation: bool = False
     #: The earlier claims that have a quantity, and the setting that they must fit.
     earlier: Mapping[str, Claim] = field(default_factory=dict)
     setting: Setting | None = None
@@ -48,7 +51,12 @@ class Scope:
 
     def read(self, text: str, logical: bool | None = None) -> Term:
         """Parse a formula or a condition; `logical` says which of the two it must be."""
-        term = self._term(statements.parse(text), text, logical, built_in=False)
+        hints.refuse_stars(text, self.system.model.state_names)
+        try:
+            tree = statements.parse(text)
+        except FormulaError as error:
+            raise hints.explained(error) from None
+        term = self._term(tree, text, logical, built_in=False)
         if _shifts(term) > MAX_SHIFTS:
             raise BifurcataError(f"diff and subs are nested more than {MAX_SHIFTS} deep")
         return term
@@ -69,6 +77,7 @@ class Scope:
                     raise _Refusal(f"the argument of {node.name} is a state variable")
             if logical is not None and term.logical != logical:
                 wanted = "a condition, such as det < 1" if logical else "a formula, not a condition"
+                wanted += "; give only the right side" * (node.name == "==" and not logical)
                 raise _Refusal(f"expected {wanted}")
             if term.depth > MAX_DEPTH or term.size > MAX_SIZE:
                 limit = f"{MAX_SIZE} terms or {MAX_DEPTH} levels"
@@ -96,6 +105,8 @@ class Scope:
         if obstacle and node.name not in _CONSTANTS:
             raise _Refusal(obstacle)
         if node.name not in _CONSTANTS:
+            if advice := hints.for_name(node.name, self.system.model.state_names):
+                raise _Refusal(f"'{node.name}' is not declared; {advice}")
             known = (*own.values(), *self.define, *self.symbols, *self.earlier, *self._derived_names())
             modelfile.resolve(node, text, {name: name for name in known})
         return make("constant", name=_CONSTANTS[node.name])
@@ -128,7 +139,10 @@ class Scope:
     def _derived_names(self) -> list[str]:
         n = self.system.n
         spectral = ["coefficient", "crossing_speed", "rank", *(f"multiplier{i + 1}" for i in range(n))]
-        return [*chain_names(n), *spectral, *self._conditions(), *_FACTS, "period"]
+        usual = [name for name in ("trace", "det") if name in chain_names(n)]
+        return list(
+            dict.fromkeys([*usual, *spectral, *self._conditions(), *_FACTS, "period", *chain_names(n)])
+        )
 
     def _derived(self, name: str) -> Term:
         n, kind = self.system.n, self.bifurcation
@@ -136,6 +150,11 @@ class Scope:
             raise _Refusal(f"'{name}' is not a derived name; {suggestion(name, self._derived_names())}")
         if name in ("coefficient", "supercritical", "subcritical", "above", "below") and kind in ("", "fold"):
             raise _Refusal(f'\'{name}\' needs on = "neimark-sacker" or on = "flip"')
+        needed = "neimark-sacker" if name == "L" else "flip" if _AT_A_FLIP.fullmatch(name) else kind
+        if needed != kind and not self.on_equation:
+            raise _Refusal(
+                f"'{name}' has a meaning only at its bifurcation; add on = \"{needed}\" and `vary`"
+            )
         if _NEED_A_PARAMETER.fullmatch(name.replace("controllable", "rank")) and not self.system.vary:
             raise _Refusal(f"'{name}' needs a parameter; name it with vary = \"…\"")
         if text := self._conditions().get(name):

@@ -34,6 +34,8 @@ def too_few(claim: Claim, space: Space, admissible: int, decided: int, needed: i
         )
     if needed == 1:
         return Outcome("unchecked", "It has no value at the given point, or none that can be relied on.")
+    if not decided:
+        return Outcome("unchecked", f"At none of {admissible} points has it a value that can be relied on.")
     return Outcome("unchecked", f"It could be decided at only {decided} of {admissible} points.")
 
 

@@ -120,7 +120,7 @@ class Point:
         return finer if stable and abs(finer) > 1e3 * self.fine.noise(left, right) else mp.nan
 
     def noise(self, left: Term, right: Term) -> Number:
-        """The error that rounding may have left in left - right: how far it moves when each step is shaken."""
+        """The error that rounding may have left in left - right: how far shaking each step moves it."""
         shaken = replace(self, shake=Shake(self.digits), sharpen=None)
         with mp.workdps(self.digits):
             state = self.setting.system.model.state_names

@@ -1,6 +1,6 @@
 """What an audit finds, as plain records."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 VERDICTS = ("holds", "approximate", "wrong", "unreadable", "unchecked")
@@ -11,7 +11,8 @@ class Counterexample:
     """A point at which a claim fails.
 
     `parameters` and `symbols` are exact as they print, except for a parameter that was solved for.
-    `start` is set for a claim about an orbit. `printed` and `derived` are a formula's two values.
+    `start` is set for a claim about an orbit. `printed` and `derived` are a formula's two values;
+    `sides` has the values that a condition compares.
     """
 
     parameters: dict[str, float]
@@ -20,6 +21,7 @@ class Counterexample:
     start: dict[str, float] | None = None
     printed: float | complex | None = None
     derived: float | complex | None = None
+    sides: dict[str, float | complex] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -150,9 +150,9 @@ class Locus:
                 return
             x, p, before = moved, ahead, after
         # A branch ends at its fold, where `sharpen` takes over; it refuses an end of any other kind.
-        if self.setting.on == "fold" and (point := sharpen(rough(self.setting, x, p), 30)):
-            if close(point.state, x, 0.3):
-                yield point.state, point.floats(list(p))
+        point = sharpen(rough(self.setting, x, p), 30) if self.setting.on == "fold" else None
+        if point and close(point.state, x, 0.3):
+            yield point.state, point.floats(list(p))
 
     def _refine(
         self, x: State, p: dict[str, float], end: float, before: float, after: float

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from bifurcata._audit import claimfile
 from bifurcata._audit.judge import Judge
+from bifurcata._audit.wording import locus_name
 from bifurcata.derive import modelfile
 from bifurcata.derive.definition import Definition
 from bifurcata.derive.document import from_text
@@ -21,6 +22,7 @@ _HELP = """\
 # State names stand for the interior fixed point. Later claims may use the names of earlier ones.
 # A claim with nothing printed is unchecked. Put ? where your copy of the text cannot be read.
 """
+_LONGEST_HINT = 400
 _DEFINED = {
     "neimark-sacker": ("crossing_speed", "xi20", "xi11", "xi02", "xi21", "L"),
     "flip": ("mu2", "l1", "l2", "l3", "d1", "d2", "d3", "d4", "d5", "k1", "k2"),
@@ -28,7 +30,7 @@ _DEFINED = {
 
 
 def starter(model: str, vary: str | None = None, folder: Path = Path()) -> str:
-    """The text of a claim file that will lie in `folder`. Each formula that can be derived is in a comment."""
+    """The text of a claim file that will lie in `folder`. Derived formulas are in comments."""
     definition = modelfile.load(model)
     parameter = definition.parameter(vary).name if vary else next(iter(definition.parameter_names), "")
     reference = model if model in modelfile.built_in_names() else _relative(model, folder)
@@ -76,11 +78,11 @@ def _claims(definition: Definition, parameter: str) -> Iterator[Fields]:
     for kind in ("flip", "neimark-sacker")[: min(n, 2) if parameter else 0]:
         locus = {"on": kind, "vary": parameter}
         names = _DEFINED[kind] if n == 2 else ("k1", "k2") if n == 1 else ("coefficient", "crossing_speed")
-        yield {"name": f"{parameter} at the {kind}", **locus, "quantity": parameter}
+        yield {"name": f"{parameter} on {locus_name(kind)}", **locus, "quantity": parameter}
         yield from ({"name": name, **locus, "quantity": _own(name, definition)} for name in names)
-        yield {"name": f"direction of the {kind}", **locus}
+        yield {"name": f"direction on {locus_name(kind)}", **locus}
         yield {
-            "name": f"critical {parameter} of the {kind}",
+            "name": f"{parameter} on {locus_name(kind)} in the example",
             "setting": "example",
             **locus,
             "quantity": parameter,
@@ -93,7 +95,7 @@ def _own(name: str, definition: Definition) -> str:
 
 
 def _entry(fields: Fields, derived: str) -> list[str]:
-    hint = f"derived: {derived}" if derived else ""
+    hint = f"derived: {derived}" if 0 < len(derived) <= _LONGEST_HINT else ""
     hint = hint if "quantity" in fields else "a statement, such as: supercritical and above"
     keys = {"name": fields["name"], "where": "", **fields}
     comment = textwrap.wrap(

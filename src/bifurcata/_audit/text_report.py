@@ -8,6 +8,7 @@ from bifurcata._audit.results import VERDICTS, Audit, Finding, PaperAudit
 from bifurcata._writeup.letters import plain_text
 
 _WIDTH = 110
+_DIFFERS = "Differs from the derived value."
 
 
 def report(audit: Audit, *, everything: bool = False) -> str:
@@ -21,16 +22,6 @@ def summary(audit: Audit) -> str:
     rows = [(p.name, str(len(p.claims)), *map(str, p.counts.values())) for p in audit.papers]
     table = _table([("paper", "claims", *VERDICTS), *rows], "")
     return "\n".join([*table, "", *(line for text in wording.conclusions(audit) for line in _wrapped(text))])
-
-
-def number_rows(audit: Audit) -> list[tuple[str, str, str, str, str, str, str]]:
-    """Paper, place, quantity, printed, computed, difference and verdict of every printed number."""
-    return [
-        (p.name, c.where, c.name, c.printed or "", wording.computed(c), wording.difference(c), c.verdict)
-        for p in audit.papers
-        for c in p.claims
-        if c.computed is not None
-    ]
 
 
 def _paper(paper: PaperAudit, everything: bool) -> Iterator[str]:
@@ -54,14 +45,16 @@ def _wrong(claim: Finding) -> Iterator[str]:
     example, corrected = claim.counterexample, claim.corrected
     assert example is not None
     rows = [
+        ("setting", claim.setting),
         ("quantity", claim.quantity),
         ("printed", claim.printed),
         ("derived", claim.derived),
         ("repair", claim.repair and claim.repair.edit),
         ("corrected", corrected and f"{corrected.formula}   [{corrected.verdict}]"),
-        ("where", "; ".join(f"{name} = {text}" for name, text in claim.definitions.items())),
+        ("with", "; ".join(wording.definitions(claim))),
         ("fails at", wording.place(example)),
-        ("", wording.values(example) or claim.evidence),
+        ("", wording.values(example)),
+        ("", "" if claim.evidence == _DIFFERS else claim.evidence),
         ("note", claim.note),
     ]
     yield from _wrapped(_title(claim), "  ")
@@ -73,7 +66,8 @@ def _wrong(claim: Finding) -> Iterator[str]:
 def _brief(claim: Finding) -> list[str]:
     parts = [wording.reason(claim)]
     if claim.computed is not None:
-        parts = [f"printed {claim.printed}, computed {wording.computed(claim)}.", claim.note]
+        numbers = f"printed {claim.printed}, computed {wording.computed(claim)}"
+        parts = [f"{numbers}, off by {wording.difference(claim)}.", claim.note]
     if claim.corrected and claim.corrected.verdict != "holds":
         parts.append(f"Its correction is {claim.corrected.verdict}.")
     return _wrapped(f"{_title(claim)}: {' '.join(parts)}", "  ", "    ")
@@ -85,14 +79,15 @@ def _title(claim: Finding) -> str:
 
 def _wrapped(text: str, first: str = "", later: str | None = None) -> list[str]:
     later = " " * len(first) if later is None else later
-    return textwrap.wrap(
-        plain_text(text),
+    lines = textwrap.wrap(
+        plain_text(text).replace(" = ", "\0=\0"),
         _WIDTH,
         initial_indent=first,
         subsequent_indent=later,
         break_long_words=False,
         break_on_hyphens=False,
     )
+    return [line.replace("\0", " ") for line in lines]
 
 
 def _table(rows: Sequence[Sequence[str]], indent: str) -> list[str]:

@@ -1,5 +1,7 @@
 """The words and numbers that all the reports share."""
 
+import math
+import re
 from collections.abc import Mapping
 from itertools import groupby
 
@@ -55,25 +57,28 @@ def place(example: Counterexample) -> str:
 
 
 def values(example: Counterexample) -> str:
-    """The printed and the derived value, with enough digits to tell them apart."""
+    """The printed and the derived value, with enough digits to tell them apart, or a condition's sides."""
     printed, derived = example.printed, example.derived
     if printed is None or derived is None:
-        return ""
+        return "; ".join(f"{side} = {figure(value)}" for side, value in example.sides.items())
     k = next((k for k in (7, 11, 14) if figure(printed, k - 2) != figure(derived, k - 2)), 17)
     return f"printed {figure(printed, k)}, derived {figure(derived, k)}"
 
 
 def computed(finding: Finding) -> str:
-    """A derived number, with two digits more than were printed."""
+    """A derived number, with two digits more than were printed, and enough to show the difference."""
     assert finding.computed is not None
     mantissa = (finding.printed or "").lstrip("-0. ").split(" ")[0].lower().partition("e")[0]
-    return figure(finding.computed, min(17, max(7, 2 + sum(map(str.isdigit, mantissa)))))
+    digits = max(7, 2 + sum(map(str.isdigit, mantissa)))
+    if finding.difference and finding.computed:
+        digits = max(digits, 2 - round(math.log10(abs(finding.difference / finding.computed))))
+    return figure(finding.computed, min(17, digits))
 
 
 def difference(finding: Finding) -> str:
     assert finding.difference is not None
     value = finding.difference
-    return "0" if value == 0 else f"{abs(value):.1e}" if isinstance(value, complex) else f"{value:+.1e}"
+    return "0" if value == 0 else f"{abs(value):.1e}"
 
 
 def effect_rows(paper: PaperAudit) -> list[tuple[str, str, str, str, str]]:
@@ -105,6 +110,20 @@ def carried(paper: PaperAudit) -> list[str]:
     return lines
 
 
+def definitions(claim: Finding) -> list[str]:
+    """The shorthands, each as a statement."""
+    return [
+        f"{name} {'iff' if re.search('[<=>]', text) else '='} {text}"
+        for name, text in claim.definitions.items()
+    ]
+
+
+def failure(claim: Finding) -> str:
+    """Where a wrong claim fails, and the numbers that show it."""
+    example = claim.counterexample
+    return "; ".join(filter(None, (place(example), values(example)))) if example else ""
+
+
 def reason(claim: Finding) -> str:
     """The evidence and the note. Where there was nothing to judge, the note alone says why."""
     unjudged = claim.printed is None or claim.verdict == "unreadable"
@@ -117,12 +136,19 @@ def conclusions(audit: Audit) -> list[str]:
     for paper in audit.papers:
         if changed := [f"{e.quantity} at {e.example}" for e in paper.effects if e.sign_changes]:
             lines.append(f"{paper.name}: the errors change the sign of {'; '.join(changed)}.")
+        elif paper.effects:
+            known = all(effect.sign_changes is False for effect in paper.effects)
+            outcome = "change no sign" if known else "leave a deciding number with no real value"
+            lines.append(f"{paper.name}: the errors {outcome} at the bifurcations tried.")
     wrong = [claim for paper in audit.papers for claim in ordered(paper, "wrong")]
     if remaining := [claim.name for claim in wrong if not claim.passed]:
         return [*lines, f"Wrong, with no correction that holds: {'; '.join(remaining)}."]
+    if wrong:
+        return [*lines, "Every wrong claim has a correction that holds."]
+    unjudged = sum(len(ordered(paper, "unreadable", "unchecked")) for paper in audit.papers)
     return [
         *lines,
-        "Every wrong claim has a correction that holds." if wrong else "No claim was found wrong.",
+        "No claim was found wrong" + (f", but {unjudged} could not be judged." if unjudged else "."),
     ]
 
 
