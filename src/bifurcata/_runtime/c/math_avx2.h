@@ -1,4 +1,4 @@
-/* exp and log of four doubles, from Taylor series. Rare arguments go to the C library, lane by lane. */
+/* exp and log of four doubles, from polynomials. Rare arguments go to the C library, lane by lane. */
 
 typedef __m256d Pack;
 #define PACK 4
@@ -25,12 +25,12 @@ BF_INLINE Pack reduce(Pack x, Pack *scale) {
     Pack shifted = fused(x, all(0x1.71547652b82fep+0), all(0x1.8p52 + 1023)), n = shifted - all(0x1.8p52 + 1023);
     *scale = as_doubles(_mm256_slli_epi64(as_integers(shifted), 52));
     Pack r = fused(n, all(-0x1.abc9e3b39803fp-56), fused(n, all(-0x1.62e42fefa39efp-1), x)), r2 = r * r;
-    Pack series = fused(r, all(1. / 6227020800), all(1. / 479001600));
-    series = fused(r2, series, fused(r, all(1. / 39916800), all(1. / 3628800)));
-    series = fused(r2, series, fused(r, all(1. / 362880), all(1. / 40320)));
-    series = fused(r2, series, fused(r, all(1. / 5040), all(1. / 720)));
-    series = fused(r2, series, fused(r, all(1. / 120), all(1. / 24)));
-    series = fused(r2, series, fused(r, all(1. / 6), all(1. / 2)));
+    /* Chebyshev's fit of (exp(r) - 1 - r)/r² for |r| ≤ ½·log 2. */
+    Pack series = fused(r, all(0x1.af38a9b0ec855p-26), all(0x1.289185613a3d6p-22));
+    series = fused(r2, series, fused(r, all(0x1.71de0dae63bb3p-19), all(0x1.a019b90d2ae7ap-16)));
+    series = fused(r2, series, fused(r, all(0x1.a01a01a7c41d5p-13), all(0x1.6c16c1788bd90p-10)));
+    series = fused(r2, series, fused(r, all(0x1.11111111109b3p-7), all(0x1.5555555553d63p-5)));
+    series = fused(r2, series, fused(r, all(0x1.5555555555556p-3), all(0x1.0000000000001p-1)));
     return fused(r2, series, r);
 }
 

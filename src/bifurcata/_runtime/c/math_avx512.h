@@ -1,4 +1,4 @@
-/* exp and log of eight doubles, from a table of 16 in two registers and a short Taylor series.
+/* exp and log of eight doubles, from a table of 16 in two registers and a short polynomial.
  * The instructions that split and scale a double take care of zero, subnormals, infinity and NaN.
  */
 
@@ -39,24 +39,27 @@ BF_INLINE Pack look_up(const double *table, Pack index) {
     return _mm512_permutex2var_pd(load(table), _mm512_castpd_si512(index), load(table + 8));
 }
 
-/* x = n·log 2 + r, with n a multiple of 1/16. Returns exp(r) - 1; `index` holds 16n in its low bits. */
+/* x = n·log 2 + r, with n a multiple of 1/16. Returns r; `index` holds 16n in its low bits. */
 BF_INLINE Pack reduce(Pack x, Pack *n, Pack *index) {
-    /* Clamp |x| to 1000, keeping the sign; that instruction would drop a NaN, so mask it. */
-    x = _mm512_mask_range_pd(x, _mm512_cmp_pd_mask(x, x, _CMP_ORD_Q), x, all(1000), 2);
     *index = fused(x, all(0x1.71547652b82fep+0), all(0x1.8p48));
     *n = *index - all(0x1.8p48);
-    Pack r = fused(*n, all(-0x1.abc9e3b39803fp-56), fused(*n, all(-0x1.62e42fefa39efp-1), x)), r2 = r * r;
-    Pack tail = fused(r2, fused(r, all(1. / 5040), all(1. / 720)), fused(r, all(1. / 120), all(1. / 24)));
-    return fused(r2, fused(r2, tail, fused(r, all(1. / 6), all(1. / 2))), r);
+    Pack r = fused(*n, all(-0x1.abc9e3b39803fp-56), fused(*n, all(-0x1.62e42fefa39efp-1), x));
+    /* Where x is huge, infinite or NaN, n alone decides. There, keep r a number of size at most ¼. */
+    return _mm512_range_pd(r, all(0.25), 2);
 }
 
 BF_INLINE Pack pack_exp(Pack x) {
-    Pack n, index, small = reduce(x, &n, &index), power = look_up(POWERS, index);
-    return _mm512_scalef_pd(fused(power, small, power), n);
+    Pack n, index, r = reduce(x, &n, &index), power = look_up(POWERS, index);
+    /* Chebyshev's fit of (exp(r) - 1 - r)/r² for |r| ≤ log(2)/32. */
+    Pack series = fused(r, fused(r, all(0x1.6c17bb5ebddb4p-10), all(0x1.11120b03cd855p-7)), all(0x1.555555551946fp-5));
+    series = fused(r, fused(r, series, all(0x1.55555554dd388p-3)), all(0.5));
+    return _mm512_scalef_pd(fused(power * r, fused(r, series, all(1)), power), n);
 }
 
 BF_INLINE Pack pack_exp_expm1(Pack x, Pack *minus_1) {
-    Pack n, index, small = reduce(x, &n, &index), power = look_up(POWERS, index);
+    Pack n, index, r = reduce(x, &n, &index), power = look_up(POWERS, index), r2 = r * r;
+    Pack tail = fused(r2, fused(r, all(1. / 5040), all(1. / 720)), fused(r, all(1. / 120), all(1. / 24)));
+    Pack small = fused(r2, fused(r2, tail, fused(r, all(1. / 6), all(1. / 2))), r);
     Pack result = _mm512_scalef_pd(fused(power, small, power), n);
     /* Beyond 2^60 the 1 is lost anyway, and the parts below could overflow on their own. */
     Pack scale = _mm512_scalef_pd(all(1), n), rest = fused(power, small, look_up(POWERS_REST, index));
