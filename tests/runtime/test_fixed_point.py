@@ -56,3 +56,9 @@ def test_no_root_is_found_at_a_pole_or_far_away(instruction_set, parameters):
     found = bifurcata.fixed_point(TRAPS, parameters, start=starts)
     assert (found.status == Status.NOT_CONVERGED).all(), found.state
     assert np.isnan(found.state).all() and (found.type == "none").all()
+
+
+def test_a_residual_is_not_small_because_the_state_is_large(instruction_set):
+    model = bifurcata.from_equations({"x": "x + 0.3 - 0.1*sin(x)"})
+    found = bifurcata.fixed_point(model, start=np.geomspace(1e8, 1e11, 200)[:, None])
+    assert not found.converged.any() and not bifurcata.fixed_point(model).converged

@@ -6,14 +6,14 @@
  */
 
 #define ACTIVE -1.0
-#define NEWTON_ROWS(n) (6 * (n) + 3 + 2 * (n) * (n))
+#define NEWTON_ROWS(n) (6 * (n) + 4 + 2 * (n) * (n))
 #define ROUNDING 8e-16
 
 typedef struct {
     /* Rows for each variable: the last accepted point, the step from it, and the residual's weights. */
     double *base, *step, *weight, *floor, *growth;
     /* One row each. `stride` is the relative size of the step: 0 small, 1 moderate, 2 large. */
-    double *merit, *damping, *stride, *status;
+    double *merit, *damping, *stride, *det, *status;
 } Search;
 
 BF_INLINE double newton_trial(double base, double step, double lower, double upper, const int per_capita) {
@@ -61,7 +61,9 @@ BF_INLINE void newton_update(const int n, const int per_capita, const bf_job *jo
         double det = solve(n, a, d), moderate = 0, large = 0, poison = 0, next_merit = 0;
         /* x + 1/x seems fixed at a large x; there Newton arrives in large steps with a singular matrix. */
         double found = (det < 1e-12) & (stride == 2) & (extent > 0) ? BF_NOT_CONVERGED : BF_OK;
-        double status = (excess == 0) | ((stride == 0) & (loose == 0)) ? found : ACTIVE;
+        /* A small step excuses a noisy residual only if the map is straight along it; sin(x) at 1e9 is not. */
+        const int straight = fabs(det - s.det[i]) <= 1e-4 * det;
+        double status = (excess == 0) | ((stride == 0) & (loose == 0) & straight) ? found : ACTIVE;
         const int accept = merit <= s.merit[i];
         damping = accept ? 1 : 0.5 * damping;
         EACH(k, n) {
@@ -85,6 +87,7 @@ BF_INLINE void newton_update(const int n, const int per_capita, const bf_job *jo
         s.stride[i] = accept ? smaller(moderate, 1) + smaller(large, 1) : stride;
         s.merit[i] = accept ? next_merit : s.merit[i];
         s.damping[i] = damping;
+        s.det[i] = det;
         s.status[i] = status;
     }
 }
@@ -112,10 +115,10 @@ static int any_active(const double *status) {
 static void newton(const Block *b, double *status, double *rows) {
     const bf_job *job = b->job;
     int n = b->n;
-    double *x = b->x, *y = b->y, *single = rows + 5 * n * W, *spare = single + 3 * W;
+    double *x = b->x, *y = b->y, *single = rows + 5 * n * W, *spare = single + 4 * W;
     Search s = {rows, rows + n * W, rows + 2 * n * W, rows + 3 * n * W, rows + 4 * n * W,
-                single, single + W, single + 2 * W, status};
-    LANES s.merit[i] = INFINITY, s.damping[i] = 1, s.stride[i] = 1;
+                single, single + W, single + 2 * W, single + 3 * W, status};
+    LANES s.merit[i] = INFINITY, s.damping[i] = 1, s.stride[i] = 1, s.det[i] = 0;
     EACH(k, n) LANES {
         AT(s.floor, k) = smaller(fabs(AT(x, k)), 1);
         AT(s.weight, k) = AT(s.base, k) = AT(s.step, k) = 0;
