@@ -28,7 +28,8 @@ def test_a_superstable_point_has_minus_infinity():
 
 
 def test_a_superstable_point_in_the_transient_is_forgotten():
-    assert lyapunov(LOGISTIC, {"r": 4}, start=0.5, transient=5) == pytest.approx(np.log(4))
+    """The 2-cycle's multiplier is 4 + 2r - r²."""
+    assert lyapunov(LOGISTIC, {"r": 3.2}, start=0.5, transient=90) == pytest.approx(np.log(0.16) / 2)
 
 
 @pytest.mark.parametrize("sizes", [(1e-200, 1e-290), (1e300, 1e200), (1e150, 1e-150), (0.5, 1e-300)])

@@ -57,6 +57,17 @@ def test_a_diverged_orbit_has_a_status_and_no_number():
     assert orbit[0] == -50 and np.isnan(orbit[-1]) and not np.isinf(orbit).any()
 
 
+@pytest.mark.parametrize("function", [bifurcata.lyapunov, bifurcata.lyapunov_spectrum])
+def test_an_orbit_lost_to_underflow_has_a_status_and_no_number(instruction_set, function):
+    """From its peak, e^(r - 1)/r, the Ricker map falls below 1e-308 if r > 7.6."""
+    ricker = bifurcata.load("ricker")
+    exponents, status = function(ricker, {"r": [3, 10, 20]}, return_status=True)
+    assert status.tolist() == [Status.OK, Status.UNDERFLOWED, Status.UNDERFLOWED]
+    assert np.isnan(exponents).ravel().tolist() == [False, True, True]
+    assert function(ricker, {"r": 10}, start=0) == pytest.approx(10)
+    assert function(ricker, {"r": -2}) == pytest.approx(-2)
+
+
 def test_arrays_broadcast_as_in_numpy():
     random = np.random.default_rng(0)
     state, c, q = random.uniform(0.1, 3, (5, 1, 7, 2)), random.uniform(20, 40, (3, 1)), np.linspace(0.5, 1, 7)

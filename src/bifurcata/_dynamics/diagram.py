@@ -6,14 +6,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bifurcata._dynamics.exponents import largest_exponents
 from bifurcata._dynamics.extinction import underflowed
 from bifurcata._dynamics.portions import portion
 from bifurcata._dynamics.rectangles import domain
 from bifurcata._dynamics.states import one_state
 from bifurcata._dynamics.survey import Mask
 from bifurcata._errors import BifurcataError
-from bifurcata._evaluate import orbit
+from bifurcata._evaluate import lyapunov, orbit
 from bifurcata._model import Model, checked
 from bifurcata._runtime.batch import Progress, allocate, whole_number
 from bifurcata._runtime.inputs import Parameters, State, real_array
@@ -54,16 +53,15 @@ class OrbitDiagram:
 
     def _measure(self, progress: Progress) -> Array:
         if not self._measured:
-            found = largest_exponents(
+            found = lyapunov(
                 self._model,
                 {self.parameter: self.values},
                 start=self.states[:, 0],
                 steps=self._steps,
                 transient=100,
                 progress=progress,
-                origin=self._start,
             )
-            self._measured.append(found)
+            self._measured.append(np.where(self.underflowed, np.nan, found))
         return self._measured[0]
 
     def __repr__(self) -> str:

@@ -130,8 +130,8 @@ class Evaluator(Engine):
     ) -> Any:
         """The largest Lyapunov exponent: a tangent vector's mean growth over `steps`, after `transient`.
 
-        It is -inf on a superstable orbit, and NaN on one that diverges or meets a point with no
-        derivative. `return_status` adds a `Status` for each orbit.
+        It is -inf on a superstable orbit, and NaN on one that diverges, meets a point with no derivative
+        or loses a population to underflow. `return_status` adds a `Status` for each orbit.
         """
         options = whole_number("transient", transient), whole_number("steps", steps, 1)
         result = self._follow(Driver.LYAPUNOV, (), start, parameters, options, progress)

@@ -29,6 +29,8 @@ class Status(IntEnum):
     SINGULAR = 6
     #: A strong resonance, or a second critical multiplier: the normal form does not apply.
     RESONANT = 7
+    #: A variable fell to exactly 0 although it grows when rare, so an exponent would be an artefact.
+    UNDERFLOWED = 8
 
 
 #: The types of fixed point, by `FixedPointBatch.type_code`.

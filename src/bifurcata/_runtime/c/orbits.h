@@ -7,6 +7,7 @@
 #define STEPS(t, count) for (int64_t t = 0, end = (count); t < end && !b->job->cancelled; t++)
 /* The last steps of a transient turn the tangent vector towards the most unstable direction. */
 #define ALIGNING 100
+#define RARE 1e-200
 #define LN2 0.6931471805599453
 
 BF_INLINE void taint(const int n, bf_in x, bf_out poison) {
@@ -100,6 +101,27 @@ static void renew_tangent(int n, double *v, double *spare) {
     EACH(k, n) LANES AT(v, k) = (spare[i] > 0) & is_finite(spare[i]) ? AT(v, k) : generic_entry(k);
 }
 
+/* A population in a deep trough underflows to 0 and stays there, and the exponent is then that of the
+ * wrong orbit. So where the exponent is positive, put each such variable back at a tiny size, and see
+ * whether it grows. `lost` comes with the start, and b->x with the end. */
+static void judge_losses(Block *b, double *lost, const double *exponent, double *status, int64_t steps) {
+    int n = b->n, any = 0;
+    EACH(turn, 2) {
+        if (turn) advance(b, BF_STEP);
+        const double *x = b->x;
+        EACH(k, n) LANES AT(lost, k) = (AT(x, k) == 0) & (exponent[i] > 0) & (status[i] == BF_OK) ? AT(lost, k) : 0;
+    }
+    EACH(k, n * W) {
+        any |= lost[k] != 0;
+        if (lost[k] != 0) b->x[k] = copysign(RARE, lost[k]);
+    }
+    STEPS(t, !any ? 0 : steps < 200 ? 200 : steps < 20000 ? steps : 20000) {
+        advance(b, BF_STEP);
+        const double *x = b->x, grown = RARE * (t + 1 < end ? 1e80 : 1e3);
+        EACH(k, n) LANES status[i] = (AT(lost, k) != 0) & (fabs(AT(x, k)) > grown) ? BF_UNDERFLOWED : status[i];
+    }
+}
+
 /* An exponent of -infinity is an answer: the orbit met a superstable point. */
 static void judge_exponents(int count, double *exponents, double *status) {
     EACH(k, count) LANES status[i] = (status[i] == BF_OK) & !(AT(exponents, k) < INFINITY) ? BF_NOT_DIFFERENTIABLE : status[i];
@@ -112,10 +134,11 @@ static int lyapunov(const bf_job *job, ptrdiff_t first, ptrdiff_t stop) {
     int64_t aligning = job->options[0] < ALIGNING ? job->options[0] : ALIGNING, steps = job->options[1];
     uint64_t exponents[W];
     Block block, *b = &block;
-    if (open_block(b, job, first, stop, 5 + n)) return -1;
+    if (open_block(b, job, first, stop, 5 + 2 * n)) return -1;
     double *status = b->rows, *poison = status + W, *before = poison + W, *result = before + W;
-    double *spare = result + W, *v = spare + W;
+    double *spare = result + W, *v = spare + W, *start = v + n * W;
     while (next_block(b, 1)) {
+        memcpy(start, b->x, n * W * sizeof(double));
         begin_orbit(b, status, poison, job->options[0] - aligning);
         EACH(k, n) LANES AT(v, k) = generic_entry(k);
         LANES exponents[i] = 0;
@@ -127,6 +150,7 @@ static int lyapunov(const bf_job *job, ptrdiff_t first, ptrdiff_t stop) {
         log_length(b, result, v, spare);
         LANES result[i] = ((double)((int64_t)exponents[i] - 1023 * steps) * LN2 + (result[i] - before[i])) / (double)steps;
         end_orbit(status, poison);
+        judge_losses(b, start, result, status, steps);
         judge_exponents(1, result, status);
         write_rows(b, 0, result, 1, 1, 0);
         write_codes(b, 1, status);

@@ -64,11 +64,13 @@ static int spectrum(const bf_job *job, ptrdiff_t first, ptrdiff_t stop) {
     int n = job->model->dimension;
     int64_t aligning = job->options[0] < ALIGNING ? job->options[0] : ALIGNING, steps = job->options[1];
     Block block, *b = &block;
-    if (open_block(b, job, first, stop, 4 + n + 3 * n * n)) return -1;
+    if (open_block(b, job, first, stop, 4 + 2 * n + 3 * n * n)) return -1;
     double *status = b->rows, *poison = status + W, *spare = poison + W, *sums = spare + 2 * W;
     double *m = sums + n * W, *q = m + n * n * W, *fresh = q + n * n * W, *last = sums + (n - 1) * W;
+    double *start = fresh + n * n * W;
     generic_frame(n, m, fresh, spare);
     while (next_block(b, 1)) {
+        memcpy(start, b->x, n * W * sizeof(double));
         begin_orbit(b, status, poison, job->options[0] - aligning);
         EACH(k, n * n) LANES AT(q, k) = AT(fresh, k);
         EACH(k, n) LANES AT(sums, k) = 0;
@@ -90,6 +92,7 @@ static int spectrum(const bf_job *job, ptrdiff_t first, ptrdiff_t stop) {
         EACH(k, n - 1) LANES last[i] = AT(sums, k) == -INFINITY ? -INFINITY : last[i] - AT(sums, k);
         EACH(k, n) LANES AT(sums, k) /= (double)steps;
         end_orbit(status, poison);
+        judge_losses(b, start, sums, status, steps);
         judge_exponents(n, sums, status);
         write_rows(b, 0, sums, n, n, 0);
         write_codes(b, 1, status);
