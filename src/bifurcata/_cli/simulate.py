@@ -74,6 +74,8 @@ def _spectrum(model: "Model", found: "Attractor") -> tuple[list[float] | None, s
     exponents, status = lyapunov_spectrum(model, start=found.state, steps=_SPECTRUM_STEPS, return_status=True)
     if status == Status.DIVERGED:
         return None, f" But that was a transient: it diverges within {_SPECTRUM_STEPS:,} more steps."
+    if status == Status.UNDERFLOWED:
+        return None, " Later a variable underflows to 0, so there are no Lyapunov exponents."
     if status != Status.OK:
         return None, " The map has no derivative there, so there are no Lyapunov exponents."
     return exponents.tolist(), ""
