@@ -124,8 +124,10 @@ def _options(arguments: argparse.Namespace, model: "Model") -> dict[str, Any]:
             with common.blaming(f"--{flag}"):
                 options[option] = model._state(values)
     if "within" in given:
-        spans = (common.interval(word, "--within") for word in given["within"])
+        spans = [common.interval(word, "--within") for word in given["within"]]
         options["within"] = {name: ends for name, *ends in spans}
+        if len(options["within"]) < len(spans):
+            raise BifurcataError("--within: a variable is given twice")
     if "ogy" in given or "method" in given:
         options |= {"control": given.get("method", "ogy"), "parameter": given.get("ogy")}
     return options | (_ranges(arguments) if "vary" in given else {})

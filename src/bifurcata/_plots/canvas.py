@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.transforms import Bbox, ScaledTranslation
 
 from bifurcata._errors import BifurcataError
 from bifurcata._model import Model
@@ -114,7 +114,7 @@ def legend(axes: Sequence[Any], note: str = "") -> None:
     if not entries and not note:
         return
     last = axes[-1]
-    figure = last.figure.figure
+    figure, earlier = last.figure.figure, _height(last.get_legend())
     drop = 1.2 if last.name == "3d" else 3.3
     below = ScaledTranslation(0, -drop * last.xaxis.label.get_fontsize() / 72, figure.dpi_scale_trans)
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": last.transAxes + below}
@@ -125,6 +125,23 @@ def legend(axes: Sequence[Any], note: str = "") -> None:
         box = last.legend(entries.values(), entries, ncols=columns, title=note, **place, **look, **spacing)
         if box.get_window_extent().width * 72 / figure.dpi <= 1.05 * _width(last):
             break
+    if figure.get_layout_engine() is None:
+        _give_up(axes, _height(box) - earlier)
+
+
+def _height(box: Any) -> float:
+    """In pixels, with a little air."""
+    return 0.0 if box is None else float(1.1 * box.get_window_extent().height)
+
+
+def _give_up(axes: Sequence[Any], pixels: float) -> None:
+    """Where no layout engine makes room for a legend, it takes some from its axes, as a colour bar does."""
+    whole = Bbox.union([ax.get_position() for ax in axes])
+    kept = max(0.5, 1 - pixels / (whole.height * axes[-1].figure.bbox.height))
+    for ax in axes:
+        old, managed = ax.get_position(original=True), ax.get_in_layout()
+        ax.set_position((old.x0, whole.y1 - kept * (whole.y1 - old.y0), old.width, kept * old.height))
+        ax.set_in_layout(managed)
 
 
 def key(ax: Any, label: str, **look: Any) -> None:

@@ -39,7 +39,8 @@ def orbit_diagram(
 
     `vary` is a range such as ("r", 140, 340). Each orbit begins at `start`, or with `carry` where the one
     before it ended; ("r", 340, 140) then sweeps downwards. The bifurcations of fixed points, and of any
-    other `periods`, are located by continuation and marked. Grey bands show where the orbit diverged.
+    other `periods`, are located by continuation and marked. Bands show where the orbit diverged, or
+    where a population that grows when rare underflowed to 0.
 
     `ax` holds axes for the `variables` and, if there is one more, for the exponent.
     """
@@ -63,8 +64,12 @@ def orbit_diagram(
         label = f"{Labels(model)(span.name)} {direction}, state carried on"
         canvas.key(page.axes[0], label, **style.dots(_colour(page), 4))
     columns = {span.name: found.values[:, None], **tables.by_name(model.variables, found.states)}
-    diverged = found.status[:, None] != Status.OK
-    return page.finish(tables.table(columns, exponent=found.exponents[:, None], diverged=diverged))
+    own = {
+        "exponent": found.exponents,
+        "diverged": found.status != Status.OK,
+        "underflowed": found.underflowed,
+    }
+    return page.finish(tables.table(columns, **{name: values[:, None] for name, values in own.items()}))
 
 
 def _colour(page: canvas.Canvas) -> str:
@@ -84,6 +89,7 @@ def _draw(
     look = style.dots(_colour(page), size, float(np.clip(70 / keep, 0.1, 1)))
     for ax, name in zip(page.axes, names, strict=False):
         values = scales.drawable(found.states[..., model.variables.index(name)])
+        values[found.underflowed] = np.nan
         ax.plot(np.repeat(found.values, keep), values.ravel(), **look)
         scales.fit(ax, "y", values, scales.usual(model, name), name in log)
         scales.set_label(ax, "y", labels(name))
@@ -91,6 +97,7 @@ def _draw(
         _draw_exponents(page.axes[-1], found.values, found.exponents, _colour(page), page.turn)
     for ax in page.axes:
         scales.shade(ax, found.values, found.status != Status.OK, "orbit diverged")
+        scales.shade(ax, found.values, found.underflowed, "underflowed to 0", style.SAND)
         scales.set_span(ax, "x", span, labels(span.name) if ax is page.axes[-1] else "")
 
 

@@ -38,7 +38,7 @@ def isoclines(
     names, log = ranges.shown(model, variables, 2, 2), ranges.logarithmic(model, log)
     page = canvas.single(model, ax, title)
     chosen = _chosen_spans(within, names, log)
-    points = analyze(model).fixed_points
+    points = list(analyze(model).fixed_points)
     held = _held(model, points) if state is None else ranges.one_start(model, state)
     others = [k for k, name in enumerate(model.variables) if name not in names]
     points = [p for p in points if np.allclose(p.state[others], held[others], rtol=1e-6, atol=0)]

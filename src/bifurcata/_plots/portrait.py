@@ -12,7 +12,7 @@ from bifurcata._model import Model
 from bifurcata._plots import canvas, marks, ranges, scales, style, tables
 from bifurcata._plots.isoclines import draw_graph
 from bifurcata._plots.labels import Labels
-from bifurcata._plots.series import divergence, followed
+from bifurcata._plots.series import divergence, followed, underflow
 from bifurcata._runtime.batch import Progress
 from bifurcata._runtime.inputs import Parameters, State
 from bifurcata._runtime.results import Array
@@ -45,7 +45,8 @@ def phase_portrait(
     if len(names) == 3 and log:
         raise BifurcataError("a portrait in three variables has no logarithmic axes")
     page = canvas.single(model, ax, title, solid=len(names) == 3)
-    times, states = followed(model, ranges.starts(model, start), steps, transient, progress)
+    starts = ranges.starts(model, start)
+    times, states = followed(model, starts, steps, transient, progress)
     points = analyze(model).fixed_points
     (panel,), labels = page.axes, Labels(model)
     columns = [model.variables.index(name) for name in names]
@@ -61,7 +62,7 @@ def phase_portrait(
     marks.fixed_points(panel, points, columns)
     count = np.arange(1, len(states) + 1)[:, None]
     table = tables.table(tables.by_name(model.variables, states), step=times, orbit=count)
-    return page.finish(table, _losses(times, states))
+    return page.finish(table, _losses(times, states) or underflow(model, starts, states))
 
 
 def _draw_orbits(ax: Any, times: np.ndarray, paths: Array, turn: int, joined: bool) -> None:
@@ -117,7 +118,7 @@ def _draw_cobweb(ax: Any, model: Model, path: Array) -> None:
 
 
 def _losses(times: np.ndarray, states: Array) -> str:
-    lost = np.isnan(states).any(axis=-1)
+    lost = np.asarray(np.isnan(states).any(axis=-1))
     if not lost.any():
         return ""
     if len(states) == 1:

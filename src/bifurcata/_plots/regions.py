@@ -23,7 +23,7 @@ from bifurcata._runtime.inputs import Parameters, State, known_name, whole_numbe
 from bifurcata._runtime.results import Array, Complex, FixedPointBatch
 
 #: For each thing to show: the default number of cells along a side, and of an orbit's steps.
-_DEFAULTS = {"type": (400, 1), "attractor": (250, 20_000), "exponent": (300, 2000)}
+_DEFAULTS = {"type": (400, 1), "attractor": (250, 100_000), "exponent": (300, 2000)}
 _TYPES = {
     "sink": "#6aaed6",
     "saddle": "#f0c05a",
@@ -211,7 +211,7 @@ def _draw_exponents(ax: Any, subject: Subject, grid: Grid, steps: int, progress:
         bar = ax.figure.colorbar(mesh, ax=ax, label="largest Lyapunov exponent", extend=extend)
         bar.set_ticks([*_ticks(low), 0, *_ticks(high)])
     if np.isnan(exponents).any():
-        canvas.swatch(ax, "orbit diverged, or no derivative", "#999999")
+        canvas.swatch(ax, "diverged, underflowed or not differentiable", "#999999")
     return tables.table(grid.columns, exponent=exponents)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from bifurcata._dynamics.extinction import underflowed
 from bifurcata._evaluate import orbit
 from bifurcata._model import Model
 from bifurcata._plots import canvas, ranges, scales, style, tables
@@ -37,7 +38,8 @@ def time_series(
     names, log = ranges.shown(model, variables, len(model.variables)), ranges.logarithmic(model, log)
     page = canvas.stacked(model, ax, title, len(names))
     page.expect({1, len(names)}, "one for each variable, or one for all")
-    times, (states,) = followed(model, ranges.one_start(model, start)[None], steps, transient, progress)
+    first = ranges.one_start(model, start)[None]
+    times, (states,) = followed(model, first, steps, transient, progress)
     labels, columns = Labels(model), tables.by_name(model.variables, scales.drawable(states))
     lost = np.isnan(states).any(axis=-1)
     groups = [[name] for name in names] if len(page.axes) > 1 else [list(names)]
@@ -52,7 +54,10 @@ def time_series(
         panel.set_xlim(times[0] - 0.01 * len(times), times[-1] + 0.01 * len(times))
         panel.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     scales.set_label(page.axes[-1], "x", "step")
-    return page.finish(tables.table(tables.by_name(model.variables, states), step=times))
+    return page.finish(
+        tables.table(tables.by_name(model.variables, states), step=times),
+        underflow(model, first, states[None]),
+    )
 
 
 def followed(
@@ -68,6 +73,12 @@ def followed(
 def divergence(times: np.ndarray, lost: np.ndarray) -> str:
     """When an orbit was lost, in words."""
     return f"diverged {'by' if lost[0] else 'at'} step {times[lost.argmax()]}"
+
+
+def underflow(model: Model, starts: Array, states: Array) -> str:
+    """A warning for the legend, if an orbit's extinction is an artefact."""
+    lost = underflowed(model, model._evaluator.points(states[:, -1], None), starts)
+    return "A population that grows when rare underflowed to 0." if lost.any() else ""
 
 
 def _look(count: int, turn: int) -> dict[str, object]:

@@ -12,7 +12,7 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = COLOURS = (
     "#e69f00",
     "#56b4e9",
 )
-GREY, PALE = "#8c8c8c", "#dddddd"
+GREY, PALE, SAND = "#8c8c8c", "#dddddd", "#f7e8b8"
 
 #: A branch's colour and dashes, by the type of its points.
 BRANCHES = {
