@@ -50,10 +50,9 @@ def build(*, compile_only: bool) -> int:
         return 0
     checkout.generate()
     checkout.compile()
-    from bifurcata._build import examples
-
+    rows = checkout.examples()
     print("\nThe papers' examples. They print no value of L, k1 or k2.\n")
-    print_table(examples.table(), indent="  ")
+    print_table(rows, indent="  ")
     print(flush=True)
     print(checkout.audit())
     return 0

@@ -8,12 +8,15 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar, cast
 
 from bifurcata._codegen import compiler
 from bifurcata._errors import BifurcataError, CompileError
 from bifurcata._files import make_folder, write_text
 
 _SOURCES = (".py", ".pyx", ".pyi", ".j2", ".toml", ".h", ".c")
+_PACKAGE = ("derive", "generated", "src/bifurcata")
+_T = TypeVar("_T")
 
 
 class Checkout:
@@ -28,14 +31,13 @@ class Checkout:
         return [f"generated/{name} {fault}" for name, fault in found.items()]
 
     def generate(self) -> None:
-        def work() -> str:
+        def work() -> None:
             from bifurcata._build import committed
 
             files = committed.derive_all(lambda name: _say(f"  {name}"))
             committed.update(self.generated, files)
             if strangers := committed.faults(self.generated, files):
                 raise BifurcataError(f"generated/{min(strangers)} belongs to no model; move it elsewhere")
-            return ""
 
         self._once("Deriving", ("derive", "templates", "generated", "src/bifurcata/_codegen"), work)
 
@@ -64,6 +66,16 @@ class Checkout:
             raise CompileError("the build failed:\n" + "".join(lines[-30:]))
         write_text(stamp, identity)
 
+    def examples(self) -> list[list[str]]:
+        """The rows of the table of the papers' examples."""
+
+        def work() -> list[list[str]]:
+            from bifurcata._build.examples import table
+
+            return table()
+
+        return self._once("Computing the papers' examples", _PACKAGE, work)
+
     def audit(self) -> str:
         """The summary of `bifurcata verify`."""
 
@@ -78,16 +90,16 @@ class Checkout:
                 raise BifurcataError(f"{summary(audit)}\nA wrong claim has no correction that holds.")
             return summary(audit)
 
-        return self._once("Auditing the papers", ("derive", "generated", "src/bifurcata"), work)
+        return self._once("Auditing the papers", _PACKAGE, work)
 
-    def _once(self, title: str, folders: Iterable[str], work: Callable[[], str]) -> str:
+    def _once(self, title: str, folders: Iterable[str], work: Callable[[], _T]) -> _T:
         """What `work` returns, or what it returned when the folders last held what they hold now."""
         stamp = self._stamp(title.split()[0].lower())
         with suppress(OSError, ValueError):
             digest, result = json.loads(stamp.read_text())
             if digest == self._digest(folders):
                 _say(f"{title}: nothing has changed")
-                return str(result)
+                return cast(_T, result)
         _say(title)
         result = work()
         write_text(stamp, json.dumps([self._digest(folders), result]))
@@ -97,7 +109,7 @@ class Checkout:
         return make_folder(self.root / "build") / f"{name}.json"
 
     def _digest(self, folders: Iterable[str]) -> str:
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(ascii(compiler.identity()).encode())
         for path in sorted(path for folder in folders for path in (self.root / folder).rglob("*")):
             if path.suffix in _SOURCES and path.is_file():
                 digest.update(bytes(path) + path.read_bytes())
