@@ -96,6 +96,7 @@ def test_a_claim_files_text_stays_text(claim_file, tmp_path, capsys):
         ("a - (b - c)", "a−(b−c)"),
         ("(-a)^2 - (a*b)^2", "(−a)2−(ab)2"),
         ("a*(-b)", "a(−b)"),
+        ("0 < a <= 1 and b > 0", "0<a≤1andb>0"),
         ("-(a + b)*c", "−(a+b)c"),
         ("alpha*m23 <= 2*3", "αm23≤2·3"),
         ("(a < b or a < c) and b < c", "(a<bora<c)andb<c"),

@@ -8,6 +8,8 @@ import bifurcata
 
 HOPF = 'on = "neimark-sacker" | vary = "a"'
 FLIP = 'on = "flip" | vary = "a"'
+#: Here the prey follows the logistic map.
+NO_PREDATOR = 'state = { x = "1 - 1/a", y = 0 }'
 
 
 def claim(quantity, printed, *more):
@@ -171,6 +173,11 @@ def test_no_repair_is_made_up(judged):
     assert judged(claim("det", "exp(b) + log(a)")).repair is None
 
 
+def test_a_state_that_is_not_fixed_is_pointed_out(judged):
+    assert "not a fixed point" in judged(claim("", "sink", 'state = { x = "1/a", y = 0 }')).evidence
+    assert "not a fixed point" not in judged(claim("", "sink", NO_PREDATOR)).evidence
+
+
 def test_an_error_is_charged_once(claim_file):
     path = claim_file(
         claim("coeff(x, x)", "1 + a*b", 'name = "a11"'),
@@ -232,8 +239,19 @@ def test_errors_are_carried_to_the_first_lyapunov_coefficient(claim_file):
         ("prey", claim("", "controllable", 'vary = "a"'), "holds"),
         ("prey", claim("trace", "2 - alpha*a*b", 'control = "hybrid"'), "holds"),
         ("delay", claim("x", "(sqrt((1 + b)^2 + 4*a) - 1 - b)/2"), "holds"),
+        ("prey", claim("a", "3", FLIP, NO_PREDATOR), "holds"),
+        ("prey", claim("a", "3/(3*b - 1)", FLIP, NO_PREDATOR), "wrong"),
+        ("prey", claim("coefficient", "9", FLIP, NO_PREDATOR), "holds"),
+        ("prey", claim("", "supercritical and above", FLIP, NO_PREDATOR), "holds"),
+        ("prey", claim("b", "1 - 1/a", 'on = "fold" | vary = "b"', NO_PREDATOR), "holds"),
+        ("allee", claim("r", "2", 'on = "fold" | vary = "r"'), "holds"),
+        ("allee", claim("x", "(r + sqrt(r^2 - 4))/2"), "holds"),
+        ("allee", claim("x", "(r - sqrt(r^2 - 4))/2"), "holds"),
+        ("allee", claim("x", "(r - sqrt(r^2 - 4))/2", "start = { x = 2.6 }"), "wrong"),
+        ("allee", claim("x", "(r - sqrt(r^2 - 3))/2"), "wrong"),
+        ("allee", claim("", "r > 2 implies unique", 'state = "any"'), "wrong"),
         ("delay", claim("det", "b"), "wrong"),
-        ("delay", claim("2*x", "1 - b^2", HOPF), "holds"),
+        ("delay", claim("2*x", "1 - b^2", HOPF, "range = { b = [0.05, 0.5] }"), "holds"),
         ("delay", claim("2*x", "1 + b^2", HOPF), "wrong"),
         ("delay", claim("sink", "2*x < 1 - b^2"), "holds"),
     ],

@@ -36,7 +36,7 @@ def from_float(value: float) -> Number:
 
 def magnitude(value: Number) -> int | None:
     """The power of 2 just above a finite real number that is not 0."""
-    raw = value._mpf_ if type(value) is _Real else (0, 0)
+    raw = value._mpf_ if type(value) is _Real else libmp.fzero
     return raw[2] + raw[3] if raw[1] else None
 
 

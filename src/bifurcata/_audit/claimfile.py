@@ -1,31 +1,23 @@
 """Claim files: from TOML to a checked `Paper`."""
 
 import os
-import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bifurcata._audit.claims import BIFURCATIONS, GAP, Claim, Paper, Setting
+from bifurcata._audit.claims import GAP, Claim, Paper, Setting
 from bifurcata._audit.names import Scope
-from bifurcata._audit.system import CONTROLS, System
+from bifurcata._audit.settingfile import Fields, SettingReader
 from bifurcata._audit.terms import Term, make, on_orbit
 from bifurcata._errors import BifurcataError, suggestion, unknown
-from bifurcata.derive import modelfile
-from bifurcata.derive.definition import Definition, Quantity
 from bifurcata.derive.document import Document, Place, read
 from bifurcata.derive.syntax import canonical, is_name
 
 MAX_CLAIMS = 5_000
 
 _BUILT_IN = Path(__file__).parent / "papers"
-_OTHER_NAMES = {"hopf": "neimark-sacker", "period-doubling": "flip", "saddle-node": "fold"}
 _TABLES = ("at", "range", "start", "define")
 _SETTING = ("model", "control", "on", "vary", "state", "assume", "symbols", *_TABLES)
 _CLAIM = ("name", "where", "note", "setting", "quantity", "printed", "corrected", *_SETTING)
-
-#: What the file, a setting and a claim say together: values with their places. Tables are merged by entry.
-Fields = dict[str, Any]
 
 
 def built_in_names() -> list[str]:
@@ -58,9 +50,7 @@ def from_document(document: Document, name: str, folder: Path) -> Paper:
 class _Reader:
     def __init__(self, document: Document, folder: Path) -> None:
         self.document = document
-        self.folder = folder
-        self.models: dict[str, Definition] = {}
-        self.systems: dict[System, System] = {}
+        self.setting = SettingReader(document, folder).setting
         self.named: dict[str, Fields] = {}
         self.earlier: dict[str, Claim] = {}
 
@@ -122,7 +112,7 @@ class _Reader:
         scope.earlier, scope.setting = self.earlier, setting
         name, where, note, text = (self.text(own, k, place) for k in ("name", "where", "note", "printed"))
         quantity = self.term(scope, own, "quantity", place, None)
-        logical = quantity and quantity.logical
+        logical = quantity.logical if quantity else None
         printed = None if GAP in text else self.term(scope, own, "printed", place, logical)
         corrected = self.term(scope, own, "corrected", place, printed.logical if printed else logical)
         if corrected and not text:
@@ -153,135 +143,3 @@ class _Reader:
             with self.document.at(*place):
                 found.append(scope.read(self.document.string(value, place), True))
         return make("and", *found) if len(found) > 1 else next(iter(found), None)
-
-    def setting(self, fields: Fields, place: Place) -> tuple[Setting, Scope]:
-        document, system = self.document, self.system(fields, place)
-        on, on_place = self.word(fields, "on")
-        kind = re.sub(r"[\s_–-]+", "-", on.lower())
-        kind = _OTHER_NAMES.get(kind, kind)
-        define = {}
-        for name, (value, here) in fields.get("define", {}).items():
-            define[self.new_name(name, here, system)] = (document.string(value, here), here)
-        listed, here = fields.get("symbols", ([], place))
-        if not isinstance(listed, list):
-            raise document.error(here, 'expected a list of names, such as ["u", "v"]')
-        symbols = tuple(self.new_name(document.string(name, here), here, system) for name in listed)
-        scope = Scope(document, system, kind if kind in BIFURCATIONS else "", define, symbols, "=" in on)
-        setting = Setting(system, self.values(fields, system), self.ranges(fields, system), scope.bifurcation)
-        setting = replace(setting, state=self.state(fields, scope), start=self.start(fields, system))
-        if on:
-            with document.at(*on_place):
-                setting = replace(setting, on=_locus(on, scope, setting))
-        return setting, replace(scope, _defined={})
-
-    def word(self, fields: Fields, key: str) -> tuple[str, Place]:
-        value, place = fields.get(key, ("", ()))
-        return self.document.string(value, place).strip(), place
-
-    def system(self, fields: Fields, place: Place) -> System:
-        document = self.document
-        name, here = self.word(fields, "model")
-        if not name:
-            raise document.error(place, 'no model is named; begin the file with model = "…"')
-        if name not in self.models:
-            with document.at(*here):
-                self.models[name] = modelfile.load(name, self.folder)
-        control, here = self.word(fields, "control")
-        if (control := control.lower()) and control not in CONTROLS:
-            raise document.error(here, str(unknown("control", control, CONTROLS)))
-        vary, vary_place = self.word(fields, "vary")
-        if control == "ogy" and not vary:
-            raise document.error(here, 'OGY control needs a parameter; name it with vary = "…"')
-        system = System(self.models[name], control)
-        if vary:
-            choices = system.model.parameters if control == "ogy" else system.parameters
-            system = replace(system, vary=self.among(vary, vary_place, choices, "parameter").name)
-        return self.systems.setdefault(system, system)
-
-    def among(self, name: str, place: Place, known: tuple[Quantity, ...], what: str) -> Quantity:
-        for quantity in known:
-            if canonical(quantity.name) == canonical(name):
-                return quantity
-        raise self.document.error(place, str(unknown(what, name, (q.name for q in known))))
-
-    def new_name(self, name: str, place: Place, system: System) -> str:
-        if not is_name(name):
-            raise self.document.error(
-                place, "a name has letters, digits and _, and does not start with a digit"
-            )
-        if canonical(name) in map(canonical, system.definition.names):
-            raise self.document.error(place, f"'{name}' is already one of the model's names")
-        return canonical(name)
-
-    def bounded(self, value: object, place: Place, quantity: Quantity) -> float:
-        number = self.document.number(value, place)
-        with self.document.at(*place):
-            quantity.check(number)
-        return number
-
-    def values(self, fields: Fields, system: System) -> tuple[tuple[str, float], ...]:
-        found = {}
-        for name, (value, place) in fields.get("at", {}).items():
-            if name in map(canonical, system.model.state_names):
-                advice = "`state` gives a point, and `start` an orbit's start or a guess at the fixed point"
-                raise self.document.error(place, f"`at` is for parameters; {advice}")
-            quantity = self.among(name, place, system.parameters, "parameter")
-            found[quantity.name] = self.bounded(value, place, quantity)
-        return tuple(sorted(found.items()))
-
-    def ranges(self, fields: Fields, system: System) -> tuple[tuple[str, float, float], ...]:
-        found = []
-        for name, (value, place) in fields.get("range", {}).items():
-            quantity = self.among(name, place, (*system.parameters, *system.model.state), "name")
-            if not isinstance(value, list) or len(value) != 2:
-                raise self.document.error(place, "expected two numbers, such as [25, 50]")
-            low, high = (self.bounded(end, place, quantity) for end in value)
-            if not low < high:
-                raise self.document.error(place, "the first number must be less than the second")
-            found.append((quantity.name, low, high))
-        return tuple(sorted(found))
-
-    def start(self, fields: Fields, system: System) -> tuple[float, ...] | None:
-        state, given = system.model.state, {}
-        for name, (value, place) in fields.get("start", {}).items():
-            quantity = self.among(name, place, state, "state variable")
-            given[quantity.name] = self.bounded(value, place, quantity)
-        return tuple(given.get(q.name, q.value) for q in state) if given else None
-
-    def state(self, fields: Fields, scope: Scope) -> str | tuple[Term, ...]:
-        document, model = self.document, scope.system.model
-        value, place = fields.get("state", ("interior", ()))
-        if not isinstance(value, dict):
-            word = document.string(value, place).strip().lower()
-            if word not in ("interior", "any"):
-                raise document.error(place, 'expected "interior", "any" or a table such as { x = 0, y = 1 }')
-            return word
-        found = {}
-        for name, text in value.items():
-            here = (*place, name)
-            with document.at(*here):
-                term = scope.read(document.string(text, here), False)
-            for part in term.reach():
-                if part.kind in ("derived", "spectral", "symbol") or (
-                    part.kind == "input" and part.name not in model.parameter_names
-                ):
-                    raise document.error(here, f"a state depends on parameters only, not on '{part}'")
-            found[self.among(name, here, model.state, "state variable").name] = term
-        if missing := [name for name in model.state_names if name not in found]:
-            raise document.error(place, f"'{missing[0]}' is missing")
-        return tuple(found[name] for name in model.state_names)
-
-
-def _locus(text: str, scope: Scope, setting: Setting) -> str | Term:
-    if not scope.bifurcation and "=" not in text:
-        raise BifurcataError(f"expected a bifurcation or an equation; {suggestion(text, BIFURCATIONS)}")
-    if not scope.system.vary:
-        raise BifurcataError('name the parameter to solve for with vary = "…"')
-    if setting.state != "interior":
-        raise BifurcataError("`on` is for the interior fixed point, and cannot go with `state`")
-    if scope.bifurcation:
-        return scope.bifurcation
-    equation = scope.read(text, True)
-    if equation.kind != "compare" or equation.name != "==" or on_orbit(equation):
-        raise BifurcataError("expected one equation at the fixed point, such as det == 1")
-    return equation

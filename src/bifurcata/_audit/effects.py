@@ -53,7 +53,7 @@ def _applies(claim: Claim, point: Point) -> bool:
         return False
     if theirs.system.definition != ours.system.definition or theirs.system.vary not in ("", ours.system.vary):
         return False
-    meant = theirs.on in ("", ours.on) and theirs.state in ("interior", "any")
+    meant = theirs.on in ("", ours.on) and theirs.state in (ours.state, "any")
     return meant and (claim.assume is None or Reading(ties=True)(claim.assume, point) is True)
 
 

@@ -16,7 +16,8 @@ Each entry gives a claim as printed, a correction, and a point at which the prin
 name stands for the fixed point unless the setting says otherwise. `coeff(y, x^2)` is the Taylor coefficient
 of x² in the equation for y, and `next(y)` is the next value of y. A name that an earlier formula defines
 stands for its derived value, so an error is charged once. A correction that "holds" has passed the same
-check as the claim; for an inequality or an orbit, that is a search and not a proof.
+check as the claim; for an inequality or an orbit, that is a search and not a proof. What a paper says in
+words is written here as a condition, in the notation of claim files.
 """
 
 
@@ -46,8 +47,8 @@ def _paper(paper: PaperAudit) -> Iterator[str]:
         yield from _table(("claim", "place", "printed", "computed", "difference"), rows)
     if others := wording.ordered(paper, "unreadable", "unchecked"):
         yield "### Not judged\n"
-        rows = [(c.name, c.where, c.verdict, wording.reason(c)) for c in others]
-        yield from _table(("claim", "place", "verdict", "reason"), rows)
+        reasons = [(c.name, c.where, c.verdict, wording.reason(c)) for c in others]
+        yield from _table(("claim", "place", "verdict", "reason"), reasons)
 
 
 def _entry(claim: Finding) -> Iterator[str]:

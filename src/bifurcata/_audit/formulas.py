@@ -74,16 +74,18 @@ def judge_formula(claim: Claim, printed: Term, space: Space, points: int = POINT
         return judge_number(claim, printed, space)
     rounded, wanted = digits.is_rounded(printed, claim.setting), 1 if single else points
     agreed: list[Point] = []
-    tried, near = 0, None
+    tried, near, expected = 0, None, 0
     for point in islice(admissible(claim, space), 3 * (1 if single else POINTS)):
         tried += 1
         verdict = _compare(quantity, printed, point, rounded)
         if verdict == "wrong":
             # Where there are several interior fixed points, the claim may be about another.
-            rivals = ((_compare(quantity, printed, p, rounded), p) for p in space.rivals(point))
-            verdict, point = next(
-                ((v, p) for v, p in rivals if v in ("holds", "approximate")), (verdict, point)
-            )
+            rivals = [(_compare(quantity, printed, p, rounded), p) for p in space.rivals(point)]
+            if agreeing := [(v, p) for v, p in rivals if v in ("holds", "approximate")]:
+                (verdict, point), expected = agreeing[0], max(expected, len(rivals))
+            elif len(rivals) < expected:
+                # The fixed point that it has been true of so far may have escaped the search.
+                verdict = ""
         if verdict == "wrong":
             return Outcome("wrong", _difference(quantity, printed, point), "sampled", tuple(agreed), point)
         near = near or (point if verdict == "approximate" else None)

@@ -18,6 +18,7 @@ from bifurcata._audit.proof import proves
 from bifurcata._audit.repair import find_repair
 from bifurcata._audit.results import Correction, Effect, Finding, PaperAudit, Repair
 from bifurcata._audit.sampling import Space
+from bifurcata._audit.solving import is_fixed
 from bifurcata._audit.terms import Term, make
 from bifurcata._audit.wording import assignments, describe_setting
 from bifurcata.derive.precise import mp
@@ -65,6 +66,9 @@ class Judge:
             outcome = Outcome("unreadable", "Our copy of the text has a gap here.")
         else:
             outcome = Outcome("unchecked", "The claim file gives nothing to compare.")
+        given = claim.printed and isinstance(claim.setting.state, tuple) and self.space(claim.setting).example
+        if given and not is_fixed(given):
+            outcome = replace(outcome, evidence=f"{outcome.evidence} The given state is not a fixed point.")
         finding = Finding(
             name=claim.name,
             where=claim.where,
@@ -72,7 +76,7 @@ class Judge:
             evidence=outcome.evidence,
             method=outcome.method or None,
             setting=describe_setting(claim),
-            quantity=claim.quantity and str(claim.quantity),
+            quantity=str(claim.quantity) if claim.quantity else None,
             printed=claim.text or None,
             definitions=_definitions(claim),
             note=claim.note,
@@ -139,7 +143,7 @@ class Judge:
             if point is None:
                 continue
             values = point.floats([q.name for q in setting.system.parameters])
-            if (key := (setting.system, setting.on, assignments(values, 9))) not in seen:
+            if (key := (setting.system, setting.on, setting.state, assignments(values, 9))) not in seen:
                 seen.add(key)
                 yield from effects(name or assignments(values, 6), point, judged)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 
 from bifurcata.derive.precise import Number
 
@@ -34,6 +35,12 @@ def determinant(rows: Rows) -> Number:
 def shifted(rows: Rows, by: Number) -> list[list[Number]]:
     """A matrix plus a multiple of the identity."""
     return [[entry + by if i == j else entry for j, entry in enumerate(row)] for i, row in enumerate(rows)]
+
+
+def compound(rows: Rows) -> list[list[Number]]:
+    """The matrix of 2×2 minors. Its eigenvalues are the products of pairs of the matrix's own."""
+    pairs = list(combinations(range(len(rows)), 2))
+    return [[rows[i][k] * rows[j][m] - rows[i][m] * rows[j][k] for k, m in pairs] for i, j in pairs]
 
 
 def _triangular(rows: list[list[Number]]) -> tuple[list[list[Number]], int]:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import pairwise
 
 from markupsafe import Markup, escape
 
@@ -31,10 +32,15 @@ def typeset(text: str) -> Markup:
         pieces = _pieces(statements.parse(text.replace(GAP, _GAP_NAME)))
     except BifurcataError:
         return Markup("<code>{}</code>").format(text)
-    return Markup(" ".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces))
+    return Markup("<wbr/>".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces))
 
 
 def _pieces(node: Node) -> list[str]:
+    if _is_chain(node):
+        pieces = _pieces(node.children[0].children[0])
+        for link in node.children:
+            pieces += _after(_operator(_SIGNS.get(link.name, link.name)), _pieces(link.children[1]))
+        return pieces
     if node.kind in (*CONNECTIVES, "compare", "sum"):
         return _joined(node)
     if node.kind == "not":
@@ -49,6 +55,14 @@ def _pieces(node: Node) -> list[str]:
     if node.kind == "call":
         return _call(node)
     return [_number(node.name) if node.kind == "number" else _name(node.name)]
+
+
+def _is_chain(node: Node) -> bool:
+    """Whether a conjunction was typed as a < b < c."""
+    links = node.children if node.kind == "and" else ()
+    return {link.kind for link in links} == {"compare"} and all(
+        a.children[1] is b.children[0] for a, b in pairwise(links)
+    )
 
 
 def _joined(node: Node) -> list[str]:
@@ -111,7 +125,7 @@ def _call(node: Node) -> list[str]:
 
 
 def _inside(node: Node, within: str) -> list[str]:
-    plain = within == "sum" and node.kind == "negative"
+    plain = (within == "sum" and node.kind == "negative") or (within == "and" and _is_chain(node))
     return (
         _bracketed(_pieces(node), node) if needs_brackets(node.kind, within) and not plain else _pieces(node)
     )

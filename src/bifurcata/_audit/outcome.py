@@ -29,9 +29,8 @@ def too_few(claim: Claim, space: Space, admissible: int, decided: int, needed: i
         return nowhere(space)
     if admissible < needed:
         reason = " at which its assumptions hold" if claim.assume else ""
-        return Outcome(
-            "unchecked", f"Too few admissible points{reason}: {admissible}, and {needed} are needed."
-        )
+        counts = f"{admissible}, and {needed} are needed"
+        return Outcome("unchecked", f"Too few admissible points{reason}: {counts}; try `range`.")
     if needed == 1:
         return Outcome("unchecked", "It has no value at the given point, or none that can be relied on.")
     if not decided:

@@ -86,7 +86,7 @@ class Space:
             return
         p, x = point.floats(list(self.defaults)), point.state
         if "rivals" not in point.memo:
-            others = (y for y in self.branch.search(p, x) if not close(x, y))
+            others = (y for y in self.branch.search(p, x, starts=24) if not close(x, y))
             point.memo["rivals"] = [self._solve(p, y, point.seed) for y in others]
         yield from filter(None, point.memo["rivals"])
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import zip_longest
 
@@ -38,21 +39,32 @@ def sharpen(point: Point, digits: int) -> Point | None:
     unknowns = [] if setting.state == "any" else [*state, *([system.vary] if setting.on else [])]
     with precision(digits):
         inputs = {n: v if n in unknowns else decimal(repr(float(v))) for n, v in point.inputs.items()}
-        if isinstance(setting.state, tuple):
-            values = list(map(_point(setting, inputs, point.seed, digits), setting.state))
-            if not all(mp.isfinite(value) and mp.im(value) == 0 for value in values):
-                return None
-            inputs |= dict(zip(state, values, strict=True))
-        elif unknowns:
-            try:
-                if setting.on:
-                    inputs = _newton(setting, inputs, unknowns, digits)
-                else:
-                    own = tuple((name, inputs[name]) for name in (*state, *system.model.parameter_names))
-                    inputs |= _fixed_point(system.model, own, digits)
-            except ERRORS:
-                return None
-        return _point(setting, inputs, point.seed, digits)
+        try:
+            if setting.on:
+                given = isinstance(setting.state, tuple)
+                inputs = _newton(setting, inputs, [system.vary] if given else unknowns, digits)
+            elif setting.state == "interior":
+                own = tuple((name, inputs[name]) for name in (*state, *system.model.parameter_names))
+                inputs |= _fixed_point(system.model, own, digits)
+            return _point(setting, _with_given_state(setting, inputs, digits), point.seed, digits)
+        except ERRORS:
+            return None
+
+
+def _with_given_state(setting: Setting, inputs: dict[str, Number], digits: int) -> dict[str, Number]:
+    """Put in the state, if formulas give it."""
+    if not isinstance(setting.state, tuple):
+        return inputs
+    values = list(map(_point(setting, inputs, 0, digits), setting.state))
+    if not all(mp.isfinite(value) and mp.im(value) == 0 for value in values):
+        raise ValueError("the state is not real")
+    return inputs | dict(zip(setting.system.model.state_names, map(mp.re, values), strict=True))
+
+
+def is_fixed(point: Point) -> bool:
+    system = point.setting.system
+    pairs = zip(map(point.values, system.steps.map.equations), point.state, strict=True)
+    return all(abs(image - x) <= 1e-12 * max(map(abs, point.state)) + 1e-40 for image, x in pairs)
 
 
 @lru_cache(maxsize=4096)
@@ -70,12 +82,14 @@ def _newton(
     setting: Setting, inputs: dict[str, Number], unknowns: list[str], digits: int
 ) -> dict[str, Number]:
     """Newton's method with a Jacobian by differences, which is kept while it works well."""
-    state = setting.system.steps.map.state
+    symbolic = setting.system.steps.map
+    equations = [
+        (f, x.name) for f, x in zip(symbolic.equations, symbolic.state, strict=True) if x.name in unknowns
+    ]
 
     def residual(values: dict[str, Number]) -> list[Number]:
-        point = _point(setting, values, 0, digits)
-        images = map(point.values, setting.system.steps.map.equations)
-        found = [(image - values[x.name]) / units[x.name] for image, x in zip(images, state, strict=True)]
+        point = _point(setting, _with_given_state(setting, values, digits), 0, digits)
+        found = [(point.values(f) - values[x]) / units[x] for f, x in equations]
         if isinstance(setting.on, Term):
             found.append(point(setting.on.children[0]) - point(setting.on.children[1]))
         elif setting.on:
@@ -110,13 +124,22 @@ class Locus:
         self.name = setting.system.vary
         self.low, self.high = low, high
         self.plain = branch(setting.system.model)
+        self.given = isinstance(setting.state, tuple)
 
     def nearest(self, x: State, p: dict[str, float]) -> Solution | None:
+        if self.given:
+            if (there := self._given_state(x, p)) is None:
+                return None
+            x = there
         for pair in zip_longest(self._scan(x, p, 1), self._scan(x, p, -1)):
             for found in pair:
                 if found is not None:
                     return found
         return None
+
+    def _given_state(self, x: State, p: Parameters) -> State | None:
+        point = sharpen(rough(replace(self.setting, on=""), x, p), 25)
+        return point.state if point else None
 
     def _held(self, x: State, p: Parameters) -> dict[str, float]:
         return {**p, **dict(zip(self.setting.system.targets, x, strict=False))}
@@ -138,7 +161,7 @@ class Locus:
             if not math.isfinite(step):
                 step = 0.4 * (abs(value) if self.low >= 0 or self.high <= 0 else max(abs(value), 0.1))
             ahead = {**p, self.name: value + direction * min(scale * step, 0.9 * abs(end - value))}
-            moved = self.plain.advance(x, p, ahead)
+            moved = self._given_state(x, ahead) if self.given else self.plain.advance(x, p, ahead)
             if moved is None:
                 scale /= 3
                 if scale < (1e-5 if self.setting.on == "fold" else 1e-3):
@@ -159,7 +182,7 @@ class Locus:
     ) -> Solution | None:
         def solution(value: float) -> tuple[State | None, dict[str, float]]:
             there = {**p, self.name: value}
-            return self.plain.newton(x, there), there
+            return (self._given_state if self.given else self.plain.newton)(x, there), there
 
         def test(value: float) -> float:
             state, there = solution(value)

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from functools import cache, cached_property
-from itertools import combinations
 from itertools import product as choices_of
 
 from bifurcata._audit import linear
@@ -82,9 +81,7 @@ class Spectrum:
         """A function that changes sign at the bifurcation."""
         if self.bifurcation != "neimark-sacker":
             return linear.determinant(linear.shifted(self.rows, 1 if self.bifurcation == "flip" else -1))
-        if self.system.n == 2:
-            return linear.determinant(self.rows) - 1
-        return mp.re(mp.fprod(a * b - 1 for a, b in combinations(self.multipliers, 2)))
+        return linear.determinant(linear.shifted(linear.compound(self.rows), -1))
 
     @cached_property
     def critical(self) -> tuple[Number, Vector, Vector]:
