@@ -4,6 +4,7 @@ import multiprocessing
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -87,14 +88,37 @@ def test_figures_writes_pictures_data_and_captions(tmp_path, capsys):
     assert "elsayed_din-02: Not drawn" in capsys.readouterr().out
 
 
-def test_workers_draw_the_same_and_end_when_closed(monkeypatch):
+def test_a_second_process_draws_the_same_and_ends_when_closed(monkeypatch):
+    figures, others = papers.declarations("elsayed_din")[:4], set(multiprocessing.active_children())
+    monkeypatch.setattr(machine, "get_threads", lambda: 1)
+    alone = list(workers.rendered(figures, ["csv"], 100))
     monkeypatch.setattr(machine, "get_threads", lambda: 2)
-    figures, others = papers.declarations("elsayed_din"), set(multiprocessing.active_children())
+    assert sorted(workers.rendered(figures, ["csv"], 100), key=lambda done: done[0].number) == alone
     results = workers.rendered(figures, ["csv"], 100)
-    assert [next(results)] == list(workers.rendered(figures[:1], ["csv"], 100))
-    assert len(set(multiprocessing.active_children()) - others) == 2
+    next(results)
+    assert len(set(multiprocessing.active_children()) - others) == 1
     results.close()
     assert set(multiprocessing.active_children()) <= others
+
+
+def test_an_interrupt_inside_a_finaliser_is_not_lost(monkeypatch, capsys):
+    class Unlucky:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def slow(_):
+        Unlucky()
+        for _ in range(3000):
+            time.sleep(0.01)
+
+    monkeypatch.setattr(papers, "draw", slow)
+    # A shell makes its background jobs ignore the signal.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert main(["figures", "ma2020", "--only", "1", "-o", "out"]) == 130
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert capsys.readouterr().err == "bifurcata: interrupted\n"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from bifurcata._errors import BifurcataError
 from bifurcata._files import make_folder, replacing, write_text
+from bifurcata._plots.interrupts import insisting
 
 if TYPE_CHECKING:
     from bifurcata._plots.papers import Declaration
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dpi", type=int, default=300, metavar="N", help="dots an inch (default: 300)")
 
 
+@insisting()
 def run(arguments: argparse.Namespace) -> int:
     from bifurcata._plots import papers, saving, workers
 
@@ -47,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
     for paper, figures in groupby(declared, lambda figure: figure.paper):
         write_text(folder / f"{paper}.md", _captions(list(figures)))
     with closing(workers.rendered(chosen, formats, dpi)) as results:
-        for count, (figure, contents) in enumerate(zip(chosen, results, strict=True), 1):
+        for count, (figure, contents) in enumerate(results, 1):
             for file, content in zip(files[figure.stem], contents, strict=True):
                 with replacing(folder / file) as stream:
                     stream.write(content)

@@ -68,7 +68,7 @@ def tidy(axis: Any) -> None:
     if type(axis.get_major_locator()) is not AutoLocator:
         return
     if axis.axes.name == "3d":
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10], prune="both"))
     elif axis.axis_name == "x":
         axis.set_major_locator(_Spaced())
 

@@ -1,11 +1,12 @@
-"""Draw the papers' figures in two processes. They return bytes, so that stopping one harms no file."""
+"""Draw the papers' figures here and in a second process. It returns bytes, so stopping it harms no file."""
 
 import gc
 import io
 import multiprocessing
 import signal
-from collections.abc import Generator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -14,35 +15,45 @@ from bifurcata._errors import BifurcataError
 if TYPE_CHECKING:
     from bifurcata._plots.papers import Declaration
 
-#: Each takes about 300 MB.
-_WORKERS = 2
+Drawn = tuple["Declaration", list[bytes]]
 #: So few figures are done before a new process has imported Matplotlib and caught up.
 _FEW = 3
 
 
 def rendered(
     figures: Sequence["Declaration"], kinds: Sequence[str], dpi: int
-) -> Generator[list[bytes], None, None]:
-    """For each figure in turn, the content of a file of each kind. Close this to stop the work."""
+) -> Generator[Drawn, None, None]:
+    """Each figure as it is done, with the content of a file of each kind. Close this to stop the work."""
     from bifurcata._runtime.machine import get_threads
 
     render = partial(_render, kinds=kinds, dpi=dpi)
-    if get_threads() < _WORKERS or len(figures) <= _FEW:
+    if get_threads() == 1 or len(figures) <= _FEW:
         yield from map(render, figures)
         return
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(_WORKERS, multiprocessing.get_context("spawn"), _begin) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _begin) as second:
         try:
-            futures = [pool.submit(render, figure) for figure in figures]
-            while futures:
-                yield futures.pop(0).result()
+            yield from _shared(second, render, figures)
         except BrokenExecutor:
-            raise BifurcataError(
-                "a drawing process was killed; BIFURCATA_THREADS=1 needs less memory"
-            ) from None
+            cause = "the second drawing process was killed; BIFURCATA_THREADS=1 does without it"
+            raise BifurcataError(cause) from None
         finally:
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.terminate()
+            for process in set(multiprocessing.active_children()) - others:
+                process.terminate()
+
+
+def _shared(
+    second: Executor, render: Callable[["Declaration"], Drawn], figures: Sequence["Declaration"]
+) -> Iterator[Drawn]:
+    """The second process begins with the controlled models: two compilers at once would need 1 GB."""
+    waiting = deque(sorted(figures, key=lambda figure: any("controlled" in panel for panel in figure.panels)))
+    given: deque[Future[Drawn]] = deque()
+    while waiting:
+        while len(given) < 2 and len(waiting) > 1:
+            given.append(second.submit(render, waiting.pop()))
+        yield render(waiting.popleft())
+        while given and (given[0].done() or not waiting):
+            yield given.popleft().result()
 
 
 def _begin() -> None:
@@ -53,14 +64,14 @@ def _begin() -> None:
     set_threads(1)
 
 
-def _render(figure: "Declaration", kinds: Sequence[str], dpi: int) -> list[bytes]:
+def _render(figure: "Declaration", kinds: Sequence[str], dpi: int) -> Drawn:
     from bifurcata._plots import papers, saving
 
     if not figure.panels:
-        return []
+        return figure, []
     # A figure is a web of cycles that holds large buffers, which the collector does not weigh.
     gc.collect()
     picture, files = papers.draw(figure), [io.BytesIO() for _ in kinds]
     for file, kind in zip(files, kinds, strict=True):
         saving.write(picture, file, kind, dpi)
-    return [file.getvalue() for file in files]
+    return figure, [file.getvalue() for file in files]
