@@ -115,7 +115,7 @@ class Iterate:
         found = self.evaluator.newton(
             points[:, :-1], self.parameters(points), period=self.period, per_capita=per_capita
         )
-        return with_value(found.state, points[:, -1])
+        return with_value(found, points[:, -1])
 
     def inside(self, cycles: Array) -> Mask:
         """Whether whole cycles lie in the domain, but for rounding."""

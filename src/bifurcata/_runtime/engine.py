@@ -118,17 +118,9 @@ class Engine(_core.Kernels):
 
         return candidates.of(self, self.points(None, parameters, default=True))
 
-    def newton(
-        self,
-        state: State,
-        parameters: Parameters = None,
-        *,
-        period: int = 1,
-        per_capita: bool = False,
-        iterations: int = 60,
-    ) -> FixedPointBatch:
-        """Newton's method from `state`; see c/newton.h."""
-        return squeezed(self.solve(self.points(state, parameters), period, per_capita, iterations))
+    def newton(self, state: State, parameters: Parameters, *, period: int, per_capita: bool) -> Array:
+        """Where Newton's method from `state` ends, or NaN; see c/newton.h."""
+        return self.solve(self.points(state, parameters), period, per_capita, classify=False).state
 
     def solve(
         self,
@@ -138,8 +130,12 @@ class Engine(_core.Kernels):
         iterations: int = 60,
         progress: Progress = None,
         ranks: Codes | None = None,
+        classify: bool = True,
     ) -> FixedPointBatch:
-        """The driver of c/fixed_point.h. `ranks` is a flat array for its last output."""
+        """The driver of c/fixed_point.h. `ranks` is a flat array for its last output.
+
+        Without `classify`, the multipliers and the types may be left unset.
+        """
         n, options = self.n, (whole_number("period", period, 1), per_capita, iterations)
         layouts = ((n,), np.float64), ((n,), np.complex128), ((), np.int8), ((), np.int8)
         outputs = allocate(batch.shape, *layouts)
@@ -155,7 +151,8 @@ class Engine(_core.Kernels):
             jacobians = np.empty((tile.stop - first, n, n))
             parts = [state[tile], jacobians, *(codes[tile] for codes in (status, types, *wanted))]
             run(self, Driver.NEWTON, part, parts, options, 30 * n * period)
-            multipliers[tile], types[tile] = _classify(jacobians, status[tile])
+            if classify:
+                multipliers[tile], types[tile] = _classify(jacobians, status[tile])
             if progress:
                 progress(tile.stop / count)
         return FixedPointBatch(*outputs)
