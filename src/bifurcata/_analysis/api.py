@@ -121,6 +121,6 @@ def _across(analysis: Analysis, model: Model, span: tuple[str, float, float]) ->
         analysis,
         vary=span,
         bifurcations=tuple(bifurcations.describe(swept.system, swept.metric, c) for c in smooth),
-        branches=tuple(branches.branches(swept)),
+        branches=tuple(branches.branches(swept, crossings)),
         notes=(*analysis.notes, *notes.of_sweep(swept, crossings)),
     )

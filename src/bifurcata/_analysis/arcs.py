@@ -12,7 +12,7 @@ import numpy as np
 from bifurcata._analysis import spectrum
 from bifurcata._analysis.corrector import Metric, across, bordered, correct
 from bifurcata._analysis.iterate import Index, Iterate, Local, Mask, Rows
-from bifurcata._analysis.roots import divisors
+from bifurcata._analysis.roots import divisors, uncertainty
 from bifurcata._runtime.results import Array
 
 _LONGEST, _SHORTEST = 0.5, 1e-11
@@ -50,6 +50,8 @@ class _Head(Rows):
     pinned: Mask
     excess: Array
     gap: Array
+    #: How far a cycle may be from the exact one, in the units of `_openings`.
+    blur: Array
 
 
 def trace(system: Iterate, metric: Metric, starts: Array, targets: Array) -> list[Arc]:
@@ -89,7 +91,9 @@ def _head(system: Iterate, metric: Metric, local: Local, onwards: Array) -> _Hea
     tangent /= metric.length(points, tangent)[:, None]
     roots = spectrum.multipliers(local)
     gap = abs(roots - 1).min(axis=-1)
-    return _Head(points, local.cycles, tangent, signs, system.pinned(local), spectrum.excess(roots), gap)
+    blur = (uncertainty(local) / metric.floor[:-1]).max(axis=-1) if system.period > 1 else 0 * gap
+    pinned = system.pinned(local)
+    return _Head(points, local.cycles, tangent, signs, pinned, spectrum.excess(roots), gap, blur)
 
 
 def _step(
@@ -135,11 +139,13 @@ def _reasons(
     stalled = np.maximum(abs(old.tangent[:, -1]), abs(new.tangent[:, -1])) < 1e-8 * units[:, -1]
     opening, first_opening = (np.linalg.norm(_openings(metric, head), axis=-1) for head in (new, origin))
     closing = (opening < 0.1 * first_opening).any(axis=-1)
+    # Any nearer, and the corrector could slide onto the shorter cycle's branch.
+    closed = ((opening < 0.5 * first_opening) & (opening < 30 * new.blur[:, None])).any(axis=-1)
     room = np.minimum(new.cycles - system.lower, system.upper - new.cycles).min(axis=1)
     return {
         End.INFINITY: stalled & (growth > np.where(stuck, 1, 3)),
         End.HORIZON: beyond_horizon(system, metric, new.points),
-        End.SHORTER_CYCLE: closing & (new.gap < np.where(stuck, 1e-4, 1e-8)),
+        End.SHORTER_CYCLE: closed | (closing & (new.gap < np.where(stuck, 1e-4, 1e-8))),
         End.EDGE: stuck & ((room < 1e-7 * units[:, :-1]) & ~new.pinned).any(axis=-1),
         End.SINGULARITY: stuck,
     }

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bifurcata._analysis import roots, spectrum
+from bifurcata._analysis.arcs import End
 from bifurcata._analysis.corrector import across, correct
 from bifurcata._analysis.crossings import Crossing
 from bifurcata._analysis.iterate import with_value
@@ -37,14 +38,32 @@ def _same(sweep: Sweep, new: Crossing, old: Crossing) -> bool:
     if not (meeting or (old.kind == new.kind and abs(old.multiplier - new.multiplier) < 1e-4)):
         return False
     step = max(abs(np.diff(c.neighbours[:, -1])[0]) for c in (new, old))
-    if abs(new.point[-1] - old.point[-1]) > 1e-11 * abs(old.point[-1]) + (1e-4 if meeting else 1e-6) * step:
+    units, slack = sweep.metric.units(new.point), 1e-11 * abs(old.point[-1]) + 1e-6 * step
+    if meeting and sweep.samples.arc[new.sample] != sweep.samples.arc[old.sample]:
+        # On a branch that moves, a branch point is known only to about the root of the rounding error.
+        slack += 1e-4 * step + 1e-7 * units[-1]
+    elif meeting:
+        slack += 1e-4 * step
+    if abs(new.point[-1] - old.point[-1]) > slack:
         return False
-    within = (1e-4 if meeting else 1e-7) * sweep.metric.units(new.point)[:-1]
+    within = (1e-4 if meeting else 1e-7) * units[:-1]
     return bool(roots.on_cycle(new.point[:-1], sweep.system.at(old.point[None]).cycles[0], within))
 
 
-def branches(sweep: Sweep) -> list[Branch]:
-    samples = _with_range_ends(sweep, _with_crossings(sweep))
+def junction(sweep: Sweep, point: Array, crossings: list[Crossing]) -> Array | None:
+    """The branch point at which an arc ends, if there is one, in the arc's phase of the cycle."""
+    units = sweep.metric.units(point)
+    for crossing in crossings:
+        if crossing.kind == "branch-point" and abs(crossing.point[-1] - point[-1]) < 1e-5 * units[-1]:
+            phases = with_value(sweep.system.at(crossing.point[None]).cycles[0], crossing.point[-1])
+            distances = sweep.metric.length(point, phases - point)
+            if distances.min() < 1e-5:
+                return np.array(phases[distances.argmin()])
+    return None
+
+
+def branches(sweep: Sweep, crossings: list[Crossing]) -> list[Branch]:
+    samples = _with_range_ends(sweep, _with_exact_ends(sweep, sweep.with_crossings(), crossings))
     cycles = sweep.system.at(samples.points).cycles
     bounds = np.searchsorted(samples.arc, np.arange(len(sweep.network.edges) + 1))
     found = []
@@ -63,11 +82,18 @@ def branches(sweep: Sweep) -> list[Branch]:
     return sorted(found, key=lambda branch: (branch.values[0], *branch.states[0]))
 
 
-def _with_crossings(sweep: Sweep) -> Samples:
-    smooth = [c for c in sweep.crossings if c.kind != "jump"]
-    smooth.sort(key=lambda c: (c.sample, sweep.metric.length(c.point, c.point - c.neighbours[0])))
-    points = np.array([c.point for c in smooth]).reshape(-1, sweep.system.n + 1)
-    return sweep.samples.inserted(np.array([c.sample for c in smooth], np.intp), sweep.system.at(points))
+def _with_exact_ends(sweep: Sweep, samples: Samples, crossings: list[Crossing]) -> Samples:
+    """An arc stops just short of the domain's edge. Take it there, or to the branch point that lies there."""
+    system = sweep.system
+    arcs = [k for k, edge in enumerate(sweep.network.edges) if edge.arc.end is End.EDGE]
+    last = np.searchsorted(samples.arc, arcs, "right") - 1
+    ends = samples.points[last]
+    for end in ends:
+        exact, within = junction(sweep, end, crossings), 1e-9 * sweep.metric.units(end)[:-1]
+        for bound in (system.lower, system.upper):
+            end[:-1] = np.where(abs(end[:-1] - bound) < within, bound, end[:-1])
+        end[:] = end if exact is None else exact
+    return samples.inserted(last, system.at(ends))
 
 
 def _with_range_ends(sweep: Sweep, samples: Samples) -> Samples:

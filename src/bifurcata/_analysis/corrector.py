@@ -79,7 +79,7 @@ def bordered(
 
 
 def between(system: Iterate, metric: Metric, a: Array, b: Array, fraction: Array) -> tuple[Local, Mask]:
-    """The curve's points that lie a fraction of the way from its points a to b, and whether each was found."""
+    """The curve's points a fraction of the way from its points a to b, and whether each was found."""
     guesses, length = a + fraction[:, None] * (b - a), metric.length(a, b - a)
     local, found = correct(system, metric, guesses, b - a)
     return local, found & (metric.length(a, local.points - guesses) <= 0.25 * length + 1e-13)

@@ -4,19 +4,23 @@ The test is a count of the multipliers outside the circle, so a neutral saddle d
 and two multipliers that cross together do not cancel, as they would in a determinant.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from bifurcata._analysis import spectrum
 from bifurcata._analysis.corrector import Metric, between
-from bifurcata._analysis.iterate import Index, Iterate, Mask, Rows
+from bifurcata._analysis.iterate import Index, Iterate, Mask, Rows, with_value
 from bifurcata._analysis.samples import BAND, Samples
 from bifurcata._runtime.results import Array, Complex
 
 #: A double multiplier is known only to about the root of the rounding error.
 CRITICAL = 1e-6
+#: How far a multiplier must get from the circle to have left it, where another stays on it.
+_CLEAR = 1e3 * BAND
 _PARTS = 8
+_MOST_CROSSINGS = 2000
 
 
 @dataclass(frozen=True)
@@ -42,10 +46,13 @@ class _Brackets(Rows):
     samples: Index
 
 
-def locate(system: Iterate, metric: Metric, samples: Samples) -> list[Crossing]:
+def locate(system: Iterate, metric: Metric, samples: Samples) -> tuple[list[Crossing], bool]:
+    """The crossings, and whether they were few enough for all to be located."""
     brackets = _brackets(metric, samples)
-    finished = brackets[:0]
+    finished, whole = brackets[:0], True
     for _ in range(30):
+        room = _MOST_CROSSINGS - len(finished)
+        brackets, whole = brackets[:room], whole and len(brackets) <= room
         a, b = brackets.points[:, 0], brackets.points[:, 1]
         tight = np.all(abs(b - a) <= 1e-15 * abs(a) + 1e-24 * metric.units(a), axis=-1)
         finished, brackets = finished.extended(brackets[tight]), brackets[~tight]
@@ -55,14 +62,12 @@ def locate(system: Iterate, metric: Metric, samples: Samples) -> list[Crossing]:
     found = []
     for points, roots, margin, pair in zip(*vars(brackets).values(), strict=True):
         around = _neighbours(metric, samples, pair, points[0])
-        # A coordinate that passes through zero here is zero but for rounding.
-        zero = (around.prod(axis=0) < 0) & (abs(points[0]) < 1e-11 * abs(around[1] - around[0]))
-        point = np.where(zero, 0.0, points[0])
+        point = _cleaned(system, metric, points[0], around)
         found += [
             Crossing(kind, point, root, around, pair[0])
             for kind, root in _kinds(roots, margin, point, around)
         ]
-    return found
+    return found, whole
 
 
 def _neighbours(metric: Metric, samples: Samples, pair: Index, point: Array) -> Array:
@@ -70,6 +75,13 @@ def _neighbours(metric: Metric, samples: Samples, pair: Index, point: Array) -> 
     sides = samples.points[first : pair[0] + 1][::-1], samples.points[pair[1] : stop]
     clear = [np.append(metric.length(point, side[:-1] - point) > 1e-5, True) for side in sides]
     return np.array([side[mask.argmax()] for side, mask in zip(sides, clear, strict=True)])
+
+
+def _cleaned(system: Iterate, metric: Metric, point: Array, around: Array) -> Array:
+    """Set to zero the coordinates that pass through it here, turn at it or stay at it, but for rounding."""
+    passes = (around.prod(axis=0) < 0) & (abs(point) < 1e-14 * metric.floor)
+    stays = (abs(around) <= with_value(system.at(around).noise, 0)).all(axis=0)
+    return np.where(passes | stays | (abs(point) < 1e-11 * abs(around).min(axis=0)), 0.0, point)
 
 
 def _is_real(roots: Complex) -> Mask:
@@ -89,30 +101,43 @@ def _outside(roots: Complex, margin: Array | float) -> Index:
 
 
 def _brackets(metric: Metric, samples: Samples) -> _Brackets:
-    neutral = (abs(abs(samples.multipliers) - 1) <= BAND).sum(axis=-1)
-    kept = np.flatnonzero(~np.isnan(samples.multipliers[:, 0]) & ~_passing(metric, samples, neutral))
+    distance = abs(abs(samples.multipliers) - 1)
+    kept = _decisive(metric, samples, distance)
     pairs = np.column_stack([kept[:-1], kept[1:]])
     pairs = pairs[samples.arc[pairs[:, 0]] == samples.arc[pairs[:, 1]]]
     roots = samples.multipliers[pairs]
     # Multipliers that stay on the circle, as in an area-preserving map, count as inside it.
-    margin = np.where(neutral[pairs].any(axis=-1), BAND, 0.0)
+    neutral = (distance[pairs] <= BAND).any(axis=(1, 2))
+    margin = np.where(neutral, BAND, 0.0)
     # One that only tends to the circle, at the end of a branch, does not cross it.
-    counts = _outside(roots, 1e3 * margin[:, None])
+    counts = _outside(roots, _CLEAR * neutral[:, None])
     return _Brackets(samples.points[pairs], roots, margin, pairs)[(counts[:, 0] != counts[:, 1]).any(axis=-1)]
 
 
-def _passing(metric: Metric, samples: Samples, neutral: Index) -> Mask:
-    """The short runs of samples at which a multiplier is on the circle only because it is passing it."""
-    edges = np.flatnonzero((np.diff(neutral) != 0) | (np.diff(samples.arc) != 0)) + 1
-    found = np.zeros(len(samples), bool)
-    for first, stop in zip(edges[:-1], edges[1:], strict=True):
-        if (
-            neutral[first] > max(neutral[first - 1], neutral[stop])
-            and samples.arc[first - 1] == samples.arc[stop]
-        ):
-            span = samples.points[stop - 1] - samples.points[first]
-            found[first:stop] = metric.length(samples.points[first], span) < 1e-2
-    return found
+def _decisive(metric: Metric, samples: Samples, distance: Array) -> Index:
+    """Leave out the short runs of samples in which a multiplier is just passing the circle, or joining it."""
+    kept = np.flatnonzero(~np.isnan(distance[:, 0]))
+    neutral, close = (distance <= BAND).sum(axis=-1), (distance <= _CLEAR).sum(axis=-1)
+    for _ in range(distance.shape[1]):
+        for before, run, after in _short_runs(metric, samples, kept, neutral):
+            if neutral[run[0]] > max(neutral[before], neutral[after]):
+                kept = np.setdiff1d(kept, run, assume_unique=True)
+    for before, run, after in _short_runs(metric, samples, kept, close > neutral):
+        if close[run[0]] > neutral[run[0]] and neutral[before] + neutral[after] > 0:
+            kept = np.setdiff1d(kept, run, assume_unique=True)
+    return kept
+
+
+def _short_runs(
+    metric: Metric, samples: Samples, kept: Index, labels: np.ndarray
+) -> Iterator[tuple[int, Index, int]]:
+    """The short runs of one label inside an arc, each with the samples before and after it."""
+    arc, points = samples.arc[kept], samples.points[kept]
+    edges = np.flatnonzero((np.diff(labels[kept]) != 0) | (np.diff(arc) != 0)) + 1
+    first, stop = edges[:-1], edges[1:]
+    short = metric.length(points[first], points[stop - 1] - points[first]) < 1e-2
+    for k in np.flatnonzero(short & (arc[first - 1] == arc[stop]))[:_MOST_CROSSINGS]:
+        yield kept[first[k] - 1], kept[first[k] : stop[k]], kept[stop[k]]
 
 
 def _narrowed(system: Iterate, metric: Metric, brackets: _Brackets) -> _Brackets:

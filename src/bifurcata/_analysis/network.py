@@ -50,7 +50,7 @@ class Network:
     def grow(self, seeds: Local) -> bool:
         """Trace all that is connected to roots on the slices. Return whether that was finished."""
         done = len(self._points)
-        self._nodes(seeds)
+        self._nodes(seeds.points)
         while done < len(self._points) <= _MOST_NODES:
             ports = [Port(node, side) for node in range(done, len(self._points)) for side in (1, -1)]
             done = len(self._points)
@@ -84,8 +84,10 @@ class Network:
     def _beyond(self, port: Port) -> int:
         return self._levels[port.node] + port.side
 
-    def _nodes(self, local: Local) -> list[int]:
+    def _nodes(self, points: Array) -> list[int]:
         """The nodes at some roots, which are added if they are new."""
+        # The corrector allows for the rounding in the parameter's terms, so the comparison must too.
+        local = self.system.at(points, drift=True)
         levels = np.searchsorted(self.slices, local.points[:, -1]).tolist()
         within, found = 2 * roots.tolerance(local), []
         for k, level in enumerate(levels):
@@ -108,7 +110,7 @@ class Network:
         arcs = trace(self.system, self.metric, starts, self.slices[[self._beyond(port) for port in ports]])
         landed = [(port, arc) for port, arc in zip(ports, arcs, strict=True) if arc.end is End.SLICE]
         ends = np.array([arc.points[-1] for _, arc in landed]).reshape(-1, self.system.n + 1)
-        for (port, arc), node in zip(landed, self._nodes(self.system.at(ends)), strict=True):
+        for (port, arc), node in zip(landed, self._nodes(ends), strict=True):
             turned_back = self._levels[node] == self._levels[port.node]
             self._add(Edge(arc, port, Port(node, port.side if turned_back else -port.side)))
         # An arc that failed one way may have been followed from its other end.

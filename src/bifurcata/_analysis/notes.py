@@ -4,6 +4,7 @@ import numpy as np
 
 from bifurcata._analysis import spectrum
 from bifurcata._analysis.arcs import End
+from bifurcata._analysis.branches import junction
 from bifurcata._analysis.crossings import Crossing
 from bifurcata._analysis.iterate import Iterate
 from bifurcata._analysis.results import orbit_name, state_text
@@ -17,9 +18,11 @@ _ENDINGS = {
     End.INFINITY: "a branch runs off to infinity",
     End.HORIZON: "a branch has grown so large that it was not followed further",
     End.SHORTER_CYCLE: "a branch of cycles ends on an orbit of shorter period",
-    End.SINGULARITY: "a branch meets a kink or a singularity of the map, where no smooth normal form applies",
+    End.SINGULARITY: "a branch could not be followed further",
     End.TOO_LONG: "a branch was given up, as it took too many steps",
 }
+_KINK = "a branch meets a kink or a singularity of the map, where no smooth normal form applies"
+_OVERFLOW = "the map's slope overflows, and a branch could not be followed further"
 _JUMP = "a multiplier jumps across the unit circle, as at a kink or a pole; this is no smooth bifurcation"
 
 
@@ -35,6 +38,11 @@ def of_search(system: Iterate, found: Found, listed: int) -> list[str]:
         notes.append(
             f"Around ({state_text(variables, found.blurred)}) the map moves points by less than the rounding "
             f"error, so {name}s cannot be told apart there, and none is listed."
+        )
+    if found.unevaluated is not None:
+        notes.append(
+            f"The formulas give the point ({state_text(variables, found.unevaluated)}), but the map "
+            "overflows or is undefined there, so it is not listed."
         )
     if found.crowded:
         notes.append(
@@ -55,9 +63,9 @@ def of_sweep(sweep: Sweep, crossings: list[Crossing]) -> list[str]:
         notes.append(f"A {name} whose multiplier stays at 1 as {system.parameter} varies was not followed.")
     if not sweep.exhausted:
         notes.append(f"Not every branch was followed, so bifurcations may be missing; {_BOUND_IT}.")
-    explained = [c.point for c in crossings if c.kind == "branch-point"]
     remarks = [(_JUMP, c.point) for c in crossings if c.kind == "jump"]
-    remarks += [(_ENDINGS[end], p) for end, p in sweep.loose_ends if not _among(sweep, p, explained)]
+    loose = [(end, point) for end, point in sweep.loose_ends if junction(sweep, point, crossings) is None]
+    remarks += [(_ending(sweep, end, point), point) for end, point in loose]
     for text, point in sorted(remarks, key=lambda remark: remark[1][-1]):
         slack = 1e-7 * sweep.metric.units(point)[-1]
         if sweep.low + slack < point[-1] < sweep.high - slack:
@@ -65,8 +73,17 @@ def of_sweep(sweep: Sweep, crossings: list[Crossing]) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def _among(sweep: Sweep, point: Array, others: list[Array]) -> bool:
-    return any(sweep.metric.length(point, other - point) < 1e-5 for other in others)
+def _ending(sweep: Sweep, end: End, point: Array) -> str:
+    """Why an arc stops. The map is blamed only if its slope is seen to jump or to fail close by."""
+    if end is End.SINGULARITY:
+        units = sweep.metric.units(point)
+        local = sweep.system.at(point + np.concatenate([np.diag(units), -np.diag(units), [0 * units]]) * 1e-8)
+        slopes = local.jacobian * units[:-1] / units[:-1, None]
+        if abs(local.jacobian).max() > 1e280:
+            return _OVERFLOW
+        if not local.smooth.all() or np.ptp(slopes, axis=0).max() > 1e-3 * (1 + abs(slopes[-1]).max()):
+            return _KINK
+    return _ENDINGS[end]
 
 
 def _place(sweep: Sweep, point: Array, text: str) -> str:

@@ -32,7 +32,7 @@ def switching(system: Iterate, metric: Metric, special: Array, random: np.random
 def roaming(
     system: Iterate, metric: Metric, values: Array, known: Array, random: np.random.Generator
 ) -> Array:
-    """Starts at many parameter values. Some have been drawn to the nearest curve, which finds small isolas."""
+    """Starts at many parameter values. Some are drawn to the nearest curve, which finds small isolas."""
     points = starts.scattered(system, values, random)
     if len(known):
         near = starts.around(system, known, len(values), random)

@@ -19,7 +19,7 @@ class Mode:
 
 
 def mode(jet: Jet, near: complex) -> Mode:
-    """The mode whose multiplier is nearest a number. The first component of q that is not zero is positive."""
+    """The mode whose multiplier is nearest a number. The first non-zero component of q is positive."""
     (values, right), (left_values, left) = np.linalg.eig(jet.A), np.linalg.eig(jet.A.T)
     k = abs(values - near).argmin()
     q, p = right[:, k].astype(complex), left[:, abs(left_values - values[k]).argmin()].astype(complex)

@@ -95,7 +95,7 @@ def _multipliers(roots: Complex) -> str:
 def _bifurcation(analysis: Analysis, found: Bifurcation) -> str:
     kind = {"neimark-sacker": "Neimark–Sacker", "branch-point": "branch point"}.get(found.kind, found.kind)
     title = f"{found.parameter} = {found.value:.10g}: {kind}" + (
-        found.criticality and f", {found.criticality}" or ""
+        (found.criticality and f", {found.criticality}") or ""
     )
     numbers = {"coefficient": found.coefficient, "crossing speed": found.crossing_speed}
     numbers |= {"L": found.L, "k1": found.k1, "k2": found.k2}

@@ -77,7 +77,8 @@ class Branch:
 
     def __repr__(self) -> str:
         kinds = ", ".join(dict.fromkeys(self.types.tolist()))
-        return f"<Branch of {len(self.values)} points in {self.values.min():.6g}:{self.values.max():.6g}; {kinds}>"
+        span = f"{self.values.min():.6g}:{self.values.max():.6g}"
+        return f"<Branch of {len(self.values)} points in {span}; {kinds}>"
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from bifurcata._analysis.iterate import Index, Iterate, Local, Mask, finite, sol
 from bifurcata._analysis.spectrum import gap
 from bifurcata._runtime.results import Array
 
-_COMPARISONS = 2_000_000
+_COMPARISONS = 100_000
 
 
 def genuine(system: Iterate, points: Array) -> Local:
@@ -17,7 +17,7 @@ def genuine(system: Iterate, points: Array) -> Local:
         turned = with_value(local.cycles[np.arange(len(local)), first], local.points[:, -1])
         local = _admissible(system, system.newton(thinned(turned)))
     local = _snapped(system, local)
-    return local[~_at_pole(system, local)]
+    return local[~_at_pole(system, local) & ~_too_coarse(system, local)]
 
 
 def thinned(points: Array) -> Array:
@@ -54,14 +54,13 @@ def on_cycle(states: Array, cycles: Array, within: Array) -> Mask:
 
 def distinct(local: Local) -> Local:
     """The first of each group of equal roots or cycles, at one parameter value."""
-    within = tolerance(local)
-    repeated = np.zeros(len(local), bool)
-    block = max(1, _COMPARISONS // max(1, local.cycles.size))
-    for first in range(0, len(local), block):
-        rows, earlier = np.arange(first, min(first + block, len(local))), slice(first + block)
-        same = on_cycle(local.states[rows, None], local.cycles[earlier], within[rows, None] + within[earlier])
-        repeated[rows] = np.tril(same, first - 1).any(axis=-1)
-    return local[~repeated]
+    within, kept, rest = tolerance(local), np.zeros(len(local), bool), np.arange(len(local))
+    while len(rest):
+        block = rest[: np.clip(_COMPARISONS // (len(rest) * local.cycles[0].size), 1, 32)]
+        same = on_cycle(local.states[rest, None], local.cycles[block], within[rest, None] + within[block])
+        kept[block] = ~np.tril(same[: len(block)], -1).any(axis=-1)
+        rest = rest[len(block) :][~same[len(block) :].any(axis=-1)]
+    return local[kept]
 
 
 def divisors(period: int) -> Index:
@@ -110,6 +109,18 @@ def _snapped(system: Iterate, local: Local) -> Local:
             same = close & system.inside(new.cycles) & (linear | (small == unresolved)[index].all(axis=-1))
             local[index[same]] = new[same]
     return local
+
+
+def _too_coarse(system: Iterate, local: Local) -> Mask:
+    """Whether the slope wanders within a root's own error, as that of x + 1 + sin(x)/2 does at x = 1e17."""
+    size = abs(local.states)
+    error = np.where(local.fixed[:, None], 0, np.minimum(uncertainty(local), 2e-9 * size))
+    offset = with_value((error + 1e-13 * size) * np.sqrt(np.arange(1, system.n + 1)), 0)
+    points = local.points + (np.array([[-1], [1]]) * np.sqrt([1, 2, 3, 5]))[..., None, None] * offset
+    slopes = system.at(points.reshape(-1, system.n + 1)).jacobian.reshape(2, 4, *local.jacobian.shape)
+    # At a kink the slope is steady on each side.
+    change = times(np.ptp(slopes, axis=1), size)
+    return (change > 1e-3 * times(abs(local.shifted), size) + 1e-6 * size).any(axis=-1).all(axis=0)
 
 
 def _at_pole(system: Iterate, local: Local) -> Mask:

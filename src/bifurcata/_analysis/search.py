@@ -23,6 +23,8 @@ class Found:
     #: As in `singular.Resolved`.
     continuum: Array | None
     blurred: Array | None
+    #: A point that the formulas give, but at which the map has no finite value.
+    unevaluated: Array | None
 
 
 def search(system: Iterate, value: float, hints: Array, *, count: int, rounds: int) -> Found:
@@ -49,11 +51,16 @@ def search(system: Iterate, value: float, hints: Array, *, count: int, rounds: i
         points = starts.around(system, known, count, random)
     resolved = singular.resolve(system, doubtful)
     found = roots.distinct(resolved.isolated.extended(regular[:_MOST_ROOTS]))
+    if resolved.continuum is not None:
+        found = found[~singular.ends_continuum(system, found)]
     found = _nearest(system, found[roots.of_least_period(found)])
     # Rounding can hide from the formulas' guards that they do not apply.
-    complete = complete and resolved.continuum is None
+    unevaluated = _unevaluated(system, with_value(formulas, value))
+    complete = complete and resolved.continuum is None and unevaluated is None
     crowded = (crowded or len(regular) > _MOST_ROOTS) and not complete
-    return Found(found, complete, crowded, resolved.continuum, None if complete else resolved.blurred)
+    return Found(
+        found, complete, crowded, resolved.continuum, None if complete else resolved.blurred, unevaluated
+    )
 
 
 def converged(system: Iterate, points: Array) -> Array:
@@ -63,11 +70,21 @@ def converged(system: Iterate, points: Array) -> Array:
     return roots.thinned(ends[np.isfinite(ends).all(axis=-1)])
 
 
+def remoteness(system: Iterate, local: Local) -> Array:
+    """The distance from the model's start."""
+    return (abs(local.states - system.model.start) / system.reach).sum(axis=-1)
+
+
 def _formulas(system: Iterate, value: float) -> tuple[Array, bool]:
     states, complete = system.evaluator.candidates(system.parameters(np.array([value])))
     return states, bool(complete) and system.period == 1
 
 
+def _unevaluated(system: Iterate, points: Array) -> Array | None:
+    local = system.at(points)
+    lost = system.inside(local.cycles) & ~np.isfinite(local.residual).all(axis=-1)
+    return points[lost][0] if system.period == 1 and lost.any() else None
+
+
 def _nearest(system: Iterate, local: Local) -> Local:
-    distance = (abs(local.states - system.model.start) / system.reach).sum(axis=-1)
-    return local[np.argsort(distance, kind="stable")]
+    return local[np.argsort(remoteness(system, local), kind="stable")]

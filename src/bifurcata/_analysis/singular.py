@@ -6,6 +6,7 @@ goes on, or ends abruptly at an edge or a kink.
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -46,8 +47,18 @@ def resolve(system: Iterate, local: Local) -> Resolved:
     return Resolved(isolated.extended(rest), examples.get("continuum"), examples.get("blurred"))
 
 
+def ends_continuum(system: Iterate, local: Local) -> Mask:
+    """Which roots lie at a kink that a continuum runs into. They have no multiplier to show it."""
+    found, size = np.zeros(len(local), bool), np.where(local.states == 0, system.reach, abs(local.states))
+    for k, sign in product(range(system.n), (1, -1)):
+        offset = with_value(sign * 1e-4 * size * (np.arange(system.n) == k), 0)
+        floor = _descend(system, local.points + offset, np.array([k]))
+        found |= _flat(system, floor) & (abs(floor.states - local.states) < _WIDE * size).all(axis=-1)
+    return found & ~local.smooth
+
+
 def _valley(system: Iterate, local: Local) -> tuple[Array, Index]:
-    """The direction in which the residual changes least, with 1 in its leading coordinate; and which that is."""
+    """The direction in which the residual changes least, with a leading coordinate of 1; and which it is."""
     size = np.where(local.states == 0, system.reach, abs(local.states))
     scaled = np.linalg.svd(finite(local.shifted * size[:, None] / size[..., None]))[2][:, -1]
     leading = abs(scaled).argmax(axis=-1)

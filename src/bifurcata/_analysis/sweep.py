@@ -1,6 +1,7 @@
 """Follow every fixed point or cycle across a range of one parameter."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from bifurcata._analysis.crossings import Crossing
 from bifurcata._analysis.iterate import Iterate, Local
 from bifurcata._analysis.network import Network
 from bifurcata._analysis.samples import Samples, sample
-from bifurcata._analysis.search import Found, search
+from bifurcata._analysis.search import Found, remoteness, search
 from bifurcata._runtime.results import Array
 
 _SLICES = 16
@@ -41,13 +42,20 @@ class Sweep:
     def loose_ends(self) -> list[tuple[End, Array]]:
         return [(edge.arc.end, edge.arc.points[-1]) for edge in self.network.edges if edge.stop is None]
 
+    def with_crossings(self) -> Samples:
+        """The samples, with the bifurcation points among them."""
+        smooth = [c for c in self.crossings if c.kind != "jump"]
+        smooth.sort(key=lambda c: (c.sample, self.metric.length(c.point, c.point - c.neighbours[0])))
+        points = np.array([c.point for c in smooth]).reshape(-1, self.system.n + 1)
+        return self.samples.inserted(np.array([c.sample for c in smooth], np.intp), self.system.at(points))
+
 
 def sweep(system: Iterate, low: float, high: float) -> Sweep:
     """Search some slices of the range, connect what is found, and add slices where probes find more."""
     random, floor = np.random.default_rng(0), _parameter_floor(system, low, high)
     slices = _slices(low, high, floor)
     searches = _search_slices(system, slices)
-    seeds = system.at(np.concatenate([_seeds(found) for found in searches]))
+    seeds = _seeds(system, searches)
     crowded = any(found.crowded or len(found.roots) > _MOST_SEEDS for found in searches)
     flips = _shorter_flips(system, low, high)
     for _ in range(_ROUNDS):
@@ -55,9 +63,9 @@ def sweep(system: Iterate, low: float, high: float) -> Sweep:
         network = Network(system, metric, slices)
         finished = network.grow(seeds[~beyond_horizon(system, metric, seeds.points)]) and not crowded
         samples = sample(system, metric, [edge.arc for edge in network.edges], high - low)
-        found = crossings.locate(system, metric, samples)
+        found, located = crossings.locate(system, metric, samples)
         result = Sweep(system, low, high, network, samples, found, searches, False)
-        if not finished:
+        if not (finished and located):
             break
         missed = _missed(result, flips, random)
         if not len(missed):
@@ -69,9 +77,10 @@ def sweep(system: Iterate, low: float, high: float) -> Sweep:
 def _parameter_floor(system: Iterate, low: float, high: float) -> float:
     """The size below which the parameter is measured on a linear scale, not a logarithmic one."""
     assert system.parameter is not None
-    sizes = [10 * abs(value) for value in (low, high, system.model.parameters[system.parameter]) if value]
+    own = system.model.parameters[system.parameter] or 1.0
+    sizes = [10 * abs(value) for value in (low, high, own) if value]
     largest = max(abs(low), abs(high))
-    return max(min(largest, *sizes), 1e-15 * largest)
+    return max(min(largest, *sizes), 1e-40 * largest)
 
 
 def _spread(low: float, high: float, floor: float, fractions: Array) -> Array:
@@ -96,9 +105,16 @@ def _search_slices(system: Iterate, slices: Array) -> list[Found]:
     return found
 
 
-def _seeds(found: Found) -> Array:
-    simple = found.roots[~(spectrum.gap(found.roots) < 1e-11)]
-    return simple.points[: _MOST_IF_CROWDED if found.crowded else _MOST_SEEDS]
+def _seeds(system: Iterate, searches: list[Found]) -> Local:
+    """The simple roots. Where there is no end of them, only those near the model's start, on every slice."""
+    simple = [found.roots[~(spectrum.gap(found.roots) < 1e-11)][:_MOST_SEEDS] for found in searches]
+    seeds = reduce(Local.extended, simple)
+    radii = [
+        remoteness(system, part)[_MOST_IF_CROWDED - 1]
+        for part, found in zip(simple, searches, strict=True)
+        if found.crowded and len(part) > _MOST_IF_CROWDED
+    ]
+    return seeds[remoteness(system, seeds) <= np.median(radii)] if radii else seeds
 
 
 def _state_floor(system: Iterate, seeds: Local) -> Array:
@@ -132,7 +148,7 @@ def _missed(result: Sweep, flips: list[Array], random: np.random.Generator) -> L
         points = np.concatenate([probes.switching(system, metric, np.array(special), random), points])
     found = probes.simple_roots(system, points[(points[:, -1] > slices[0]) & (points[:, -1] < slices[-1])])
     found = found[~beyond_horizon(system, metric, found.points)]
-    found = found[~probes.covered(system, metric, result.samples, found)]
+    found = found[~probes.covered(system, metric, result.with_crossings(), found)]
     # What lies just beyond the end of an arc was not left out by mistake.
     for value in np.unique([point[-1] for point in ends]):
         found = found[abs(found.points[:, -1] - value) > 1e-6 * metric.units(found.points)[:, -1]]

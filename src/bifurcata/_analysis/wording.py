@@ -12,11 +12,13 @@ def branch_point(found: Bifurcation) -> str:
 def fold(found: Bifurcation, others: Complex, crowded: bool) -> str:
     attracts = ", one of them attracting," if not crowded and (abs(others) < 1).all() else ""
     caveat = ", where another multiplier lies on the unit circle" if crowded else ""
-    return f"two {orbit_name(len(found.cycle))}s{attracts} exist {_where(found)} and merge at that value{caveat}"
+    return (
+        f"two {orbit_name(len(found.cycle))}s{attracts} exist {_where(found)} and merge at that value{caveat}"
+    )
 
 
 def birth(found: Bifurcation, others: Complex, leaves_domain: bool) -> str:
-    """What a flip or a Neimark–Sacker point gives rise to. The other multipliers have a say in its stability."""
+    """What a flip or a Neimark–Sacker point gives rise to. Its stability depends on the others too."""
     period, supercritical = len(found.cycle), found.criticality == "supercritical"
     if supercritical and (abs(others) < 1).all():
         stability = "attracting"
