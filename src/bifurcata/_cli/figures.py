@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from bifurcata._errors import BifurcataError
 from bifurcata._files import make_folder, replacing, write_text
-from bifurcata._plots.interrupts import insisting
 
 if TYPE_CHECKING:
     from bifurcata._plots.papers import Declaration
@@ -31,7 +30,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dpi", type=int, default=300, metavar="N", help="dots an inch (default: 300)")
 
 
-@insisting()
 def run(arguments: argparse.Namespace) -> int:
     from bifurcata._plots import papers, saving, workers
 

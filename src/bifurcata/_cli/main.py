@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from bifurcata._cli.interrupts import insisting
 from bifurcata._errors import BifurcataError
 
 #: Each command is a module with `add_arguments(parser)` and `run(arguments) -> exit status`.
@@ -33,7 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     arguments = _parser(words).parse_args(words)
     try:
-        status: int = arguments.run(arguments)
+        with insisting():
+            status: int = arguments.run(arguments)
         sys.stdout.flush()
     except BifurcataError as error:
         print(f"bifurcata: {error}", file=sys.stderr)

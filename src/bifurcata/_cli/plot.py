@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 from bifurcata._cli import common
 from bifurcata._errors import BifurcataError
-from bifurcata._plots.interrupts import insisting
 
 if TYPE_CHECKING:
     from bifurcata._model import Model
@@ -90,7 +89,6 @@ def _add_flag(parser: argparse.ArgumentParser, kind: str, flag: str) -> None:
         parser.add_argument(f"--{flag}", **_FLAGS[flag])
 
 
-@insisting()
 def run(arguments: argparse.Namespace) -> int:
     from bifurcata import plot
     from bifurcata._model import load
