@@ -66,7 +66,7 @@ def checked_range(model: Model, vary: Any) -> tuple[str, float, float]:
 
 def _scalars(parameters: Mapping[str, Any] | None) -> Mapping[str, Any]:
     for name, value in parameters.items() if isinstance(parameters, Mapping) else ():
-        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        if isinstance(value, list | tuple) or getattr(value, "shape", ()) != ():
             raise BifurcataError(
                 f"parameter {name} must be one number here; vary=('{name}', low, high) follows a range, "
                 "and bifurcata.fixed_point takes arrays"

@@ -71,7 +71,8 @@ def branches(sweep: Sweep, crossings: list[Crossing]) -> list[Branch]:
         parts = [np.arange(bounds[k], bounds[k + 1])[:: 1 if forwards else -1] for k, forwards in chain]
         orbits = _aligned(sweep, [cycles[part] for part in parts])
         # Consecutive arcs share a point.
-        index, orbit = (np.concatenate([p[0], *(q[1:] for q in p[1:])]) for p in (parts, orbits))
+        index = np.concatenate([parts[0], *(part[1:] for part in parts[1:])])
+        orbit = np.concatenate([orbits[0], *(part[1:] for part in orbits[1:])])
         values = samples.points[index, -1]
         inside = np.flatnonzero((values >= sweep.low) & (values <= sweep.high))
         for run in np.split(inside, np.flatnonzero(np.diff(inside) > 1) + 1):

@@ -101,7 +101,7 @@ def _outside(roots: Complex, margin: Array | float) -> Index:
 
 
 def _brackets(metric: Metric, samples: Samples) -> _Brackets:
-    distance = abs(abs(samples.multipliers) - 1)
+    distance = np.abs(np.abs(samples.multipliers) - 1)
     kept = _decisive(metric, samples, distance)
     pairs = np.column_stack([kept[:-1], kept[1:]])
     pairs = pairs[samples.arc[pairs[:, 0]] == samples.arc[pairs[:, 1]]]
@@ -144,7 +144,8 @@ def _narrowed(system: Iterate, metric: Metric, brackets: _Brackets) -> _Brackets
     """Cut each bracket into parts, and keep those across which the count changes."""
     count, (a, b) = len(brackets), brackets.points.swapaxes(0, 1)
     fractions = np.tile(np.arange(1, _PARTS) / _PARTS, count)
-    local, found = between(system, metric, *(np.repeat(end, _PARTS - 1, axis=0) for end in (a, b)), fractions)
+    first, last = np.repeat([a, b], _PARTS - 1, axis=1)
+    local, found = between(system, metric, first, last, fractions)
 
     def with_ends(ends: np.ndarray, inner: np.ndarray) -> np.ndarray:
         return np.concatenate([ends[:, :1], inner.reshape(count, _PARTS - 1, -1), ends[:, 1:]], axis=1)

@@ -94,7 +94,7 @@ class Iterate:
             orbit.append(state)
             slopes.append(slope)
         states, jacobians = np.stack(orbit), np.stack(slopes)
-        smooth = np.isfinite(jacobians).all(axis=(0, 2, 3))
+        smooth = np.asarray(np.isfinite(jacobians).all(axis=(0, 2, 3)))
         jacobians = finite(jacobians)
         drifts = finite(self._drifts(states[:-1], parameters)) if drift else np.zeros_like(states[1:])
         sizes = abs(states[1:]) + times(abs(jacobians), abs(states[:-1])) + abs(drifts * points[:, -1:])

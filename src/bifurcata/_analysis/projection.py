@@ -47,7 +47,7 @@ def coefficient(kind: str, jet: Jet, at: Mode) -> tuple[float, float]:
             (root.conjugate() / 2, jet.B, [q_bar, response(root**2, q, q)]),
         ]
     value = sum(factor * at.p @ _apply(form, vectors) for factor, form, vectors in terms)
-    size = sum(abs(factor * at.p) @ _apply(abs(form), [abs(v) for v in vs]) for factor, form, vs in terms)
+    size = sum(np.abs(k * at.p) @ _apply(abs(form), [np.abs(v) for v in vs]) for k, form, vs in terms)
     return float(np.real(value)), float(np.real(size))
 
 
@@ -60,11 +60,12 @@ def crossing_speed(jet: Jet, at: Mode) -> float:
 
 
 def _resolvent(jet: Jet, shift: complex, vector: Complex) -> Complex:
-    matrix = shift * np.eye(len(vector)) - jet.A
-    return solve(matrix[None], vector[None, :, None])[0][0, :, 0] if vector.any() else vector  # type: ignore[arg-type]
+    matrix: np.ndarray = shift * np.eye(len(vector)) - jet.A
+    right: np.ndarray = vector[None, :, None]
+    return solve(matrix[None], right)[0][0, :, 0].astype(complex) if vector.any() else vector
 
 
-def _apply(form: np.ndarray, vectors: list[Complex]) -> np.ndarray:
+def _apply(form: np.ndarray, vectors: list[np.ndarray]) -> np.ndarray:
     for vector in vectors:
         form = form @ vector
     return form

@@ -120,7 +120,8 @@ def _too_coarse(system: Iterate, local: Local) -> Mask:
     slopes = system.at(points.reshape(-1, system.n + 1)).jacobian.reshape(2, 4, *local.jacobian.shape)
     # At a kink the slope is steady on each side.
     change = times(np.ptp(slopes, axis=1), size)
-    return (change > 1e-3 * times(abs(local.shifted), size) + 1e-6 * size).any(axis=-1).all(axis=0)
+    wanders = (change > 1e-3 * times(abs(local.shifted), size) + 1e-6 * size).any(axis=-1)
+    return np.asarray(wanders.all(axis=0))
 
 
 def _at_pole(system: Iterate, local: Local) -> Mask:

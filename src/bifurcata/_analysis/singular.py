@@ -80,9 +80,8 @@ def _descend(system: Iterate, points: Array, leading: Index) -> Local:
         weight = size.min(axis=-1, keepdims=True, where=size > 1e-290, initial=1e300) / size
         matrix = finite(old.shifted * np.minimum(weight, 1)[..., None]) * free[:, None]
         unit = finite(1 / abs(matrix).max(axis=1))
-        step = unit * times(
-            np.linalg.pinv(finite(matrix * unit[:, None])), np.minimum(weight, 1) * old.residual
-        )
+        inverse = np.asarray(np.linalg.pinv(finite(matrix * unit[:, None])), np.float64)
+        step = unit * times(inverse, np.minimum(weight, 1) * old.residual)
         states = np.where(abs(old.states - step) < 1e-10 * abs(old.states), 0, old.states - step)
         local[index] = system.at(with_value(states, old.points[:, -1]))
     return local
@@ -153,6 +152,6 @@ def _sharpened(system: Iterate, root: Local) -> Local:
         floor = _along(system, root, root.points[0, k] + radius * np.linspace(-1, 1, 33))
         gaps = np.where(_flat(system, floor) & floor.smooth, gap(floor), np.inf)
         if gaps.min() < 0.5 * gap(root)[0]:
-            root = floor[gaps.argmin(keepdims=True)]
+            root = floor[gaps.argmin(axis=0, keepdims=True)]
         radius /= 8
     return root
