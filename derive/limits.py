@@ -25,8 +25,12 @@ _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech"
 
 
 def _power(base: Fraction | float, exponent: Fraction | float) -> Fraction | float:
-    if isinstance(base, Fraction) and exponent == int(exponent) and bits(base) * abs(exponent) <= MAX_BITS:
-        return base ** int(exponent)
+    if (
+        isinstance(base, Fraction)
+        and exponent == (whole := int(exponent))
+        and bits(base) * abs(whole) <= MAX_BITS
+    ):
+        return base**whole
     return math.pow(base, exponent)
 
 
@@ -95,7 +99,7 @@ def bits(number: Fraction) -> int:
 
 def fits_double(number: Fraction | float) -> bool:
     """Whether a number neither overflows nor underflows to zero."""
-    return number == 0 or _UNDERFLOW < abs(number) < _OVERFLOW
+    return number == 0 or _UNDERFLOW < max(number, -number) < _OVERFLOW
 
 
 def _evaluate(node: Node, values: list[Fraction | float]) -> Fraction | float:

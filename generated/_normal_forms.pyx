@@ -10,6 +10,10 @@ cdef extern from "kernel.h" nogil:
     BF_WARM(bf_neimark_sacker)
     BF_WARM(bf_flip1)
     BF_WARM(bf_flip2)
+    /* The rest is in no inner loop, and compiles faster so. */
+    #if defined(__GNUC__) && !defined(__clang__)
+    #pragma GCC optimize("O1")
+    #endif
     static const bf_kernel bf_kernels[] = {
         {bf_neimark_sacker_clones, 16},
         {bf_flip1_clones, 7},

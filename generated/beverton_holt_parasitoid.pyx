@@ -30,6 +30,10 @@ cdef extern from "kernel.h" nogil:
     BF_HOT(bf_step)
     BF_HOT(bf_linearize)
     BF_WARM(bf_taylor)
+    /* The rest is in no inner loop, and compiles faster so. */
+    #if defined(__GNUC__) && !defined(__clang__)
+    #pragma GCC optimize("O1")
+    #endif
     BF_COLD(bf_candidates)
     BF_COLD(bf_mixed0)
     BF_COLD(bf_mixed1)

@@ -74,7 +74,10 @@ def orbit(
     return_status: bool = False,
     progress: _Progress = None,
 ) -> Any:
-    """The state after `transient` steps and the `steps` that follow it. With `return_status`, a pair of that array and the statuses."""
+    """The state after `transient` steps and the `steps` that follow it.
+
+    With `return_status`, a pair of that array and the statuses.
+    """
 
 def lyapunov(
     parameters: _Parameters = None,
@@ -85,7 +88,10 @@ def lyapunov(
     return_status: bool = False,
     progress: _Progress = None,
 ) -> Any:
-    """The largest Lyapunov exponent. With `return_status`, a pair of that array and the statuses."""
+    """The largest Lyapunov exponent.
+
+    With `return_status`, a pair of that array and the statuses.
+    """
 
 def lyapunov_spectrum(
     parameters: _Parameters = None,
@@ -96,4 +102,7 @@ def lyapunov_spectrum(
     return_status: bool = False,
     progress: _Progress = None,
 ) -> Any:
-    """All Lyapunov exponents, falling. With `return_status`, a pair of that array and the statuses."""
+    """All Lyapunov exponents, falling.
+
+    With `return_status`, a pair of that array and the statuses.
+    """

@@ -74,19 +74,12 @@ typedef struct {
 #define BF_VECTOR_NAMES(name) 0, 0
 #endif
 
-#if defined(__GNUC__) && !defined(__clang__)
-#define BF_COMPILE_QUICKLY _Pragma("GCC optimize(\"O1\")")
-#else
-#define BF_COMPILE_QUICKLY
-#endif
-
-/* Each clone costs compile time, so only the kernels of inner loops get all four. Cold kernels come last:
- * from the first of them on, a module is optimised lightly. */
+/* Each clone costs compile time, so only the kernels of inner loops get all four. */
 #define BF_HOT(name) BF_BODY(name) BF_VECTOR_CLONES(name) BF_CLONE(name, single, , 1) \
     static const bf_function name##_clones[] = {name##_portable, BF_VECTOR_NAMES(name), name##_single};
 #define BF_WARM(name) BF_BODY(name) BF_VECTOR_CLONES(name) \
     static const bf_function name##_clones[] = {name##_portable, BF_VECTOR_NAMES(name), 0};
-#define BF_COLD(name) BF_COMPILE_QUICKLY BF_BODY(name) \
+#define BF_COLD(name) BF_BODY(name) \
     static const bf_function name##_clones[] = {name##_portable, name##_portable, name##_portable, 0};
 
 /* Unlike fmax and fmin, these pass a NaN on. */
