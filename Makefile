@@ -3,7 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 # build.py compiles, once it has regenerated.
-INSTALL = BIFURCATA_SKIP_COMPILE=1 $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -e
+INSTALL = BIFURCATA_SKIP_COMPILE=1 $(BIN)/python -m pip install --quiet --disable-pip-version-check -e
+# Compiling the same Python source in every process would double the time of the tests.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: all test lint clean
 

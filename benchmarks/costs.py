@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import jobs
@@ -22,6 +21,15 @@ before, result = peak(), job.ours()
 fields = {"": result} if hasattr(result, "nbytes") else getattr(result, "__dict__", result)
 size = sum(array.nbytes for array in fields.values()) / 1024e3
 print(f"memory grows by {peak() - before:.0f} MB for a result of {size:.0f} MB")
+"""
+#: Prints a command's time, and the peak memory of its largest process. A child inherits its parent's peak,
+#: so the parent has to be small.
+COMMAND = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run([sys.executable, "-m", "bifurcata", *sys.argv[1:]], check=True, stdout=subprocess.DEVNULL)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+print(time.perf_counter() - began, peak)
 """
 IMPORT = """
 import time, numpy
@@ -49,17 +57,21 @@ def start_up():
         )
 
 
-def _python(*words):
-    return subprocess.run(
-        [sys.executable, *words], cwd=HERE, check=True, stdout=subprocess.PIPE, text=True
-    ).stdout.strip()
+def papers():
+    """With nothing in the cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        for words in (["verify"], ["figures", "-o", Path(folder, "figures")]):
+            seconds, memory = _command(*words, BIFURCATA_CACHE=str(Path(folder, words[0] + "-cache")))
+            print(
+                f"papers   bifurcata {words[0]}: {seconds:.0f} s, and {memory:.0f} MB in its largest process"
+            )
+
+
+def _python(*words, **variables):
+    """Python may keep its bytecode, as it does in an installed package."""
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | variables
+    return subprocess.check_output([sys.executable, *words], cwd=HERE, env=environment, text=True).strip()
 
 
 def _command(*words, **variables):
-    """The time of a command, and the peak memory of its largest process."""
-    began, command = time.perf_counter(), [sys.executable, "-m", "bifurcata", *words]
-    process = subprocess.Popen(command, env=os.environ | variables, stdout=subprocess.DEVNULL)
-    _, process.returncode, usage = os.wait4(process.pid, 0)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return tuple(map(float, _python("-c", COMMAND, *words, **variables).split()))

@@ -67,9 +67,12 @@ def lyapunov(case, scale=1):
 
 def diagram(case, scale=1):
     (a, b), dropped, kept = case.sweep(4096 * scale), 2000, 200
+    swept, other = case.ranges
     return Job(
         len(a) * (dropped + kept),
-        lambda: bifurcata.orbit(case.model, case.named(a, b), steps=kept - 1, transient=dropped),
+        lambda: (
+            bifurcata.orbit_diagram(case.model, swept, a, {other: b}, transient=dropped, keep=kept).states
+        ),
         lambda: _orbit_peers("diagram", case, a, b, dropped, kept),
         _typical,
     )

@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 JOBS = ["lyapunov", "diagram", "taylor", "newton", "scalar"]
-OTHERS = ["scale", "start-up"]
+OTHERS = ["scale", "start-up", "papers"]
 
 
 def restrict_to_avx2():
@@ -89,6 +89,8 @@ def main():
         costs.scale(race)
     if "start-up" in parts:
         costs.start_up()
+    if "papers" in parts:
+        costs.papers()
     return int(not all(agreed))
 
 
