@@ -2,9 +2,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-# build.py compiles, once it has regenerated.
-INSTALL = BIFURCATA_SKIP_COMPILE=1 $(BIN)/python -m pip install --quiet --disable-pip-version-check -e
-# Compiling the same Python source in every process would double the time of the tests.
+INSTALL = $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
+# build.py compiles, once it has regenerated. The build's needs are ours too, so they are fetched only once.
+INSTALL_HERE = BIFURCATA_SKIP_COMPILE=1 $(INSTALL) --no-build-isolation --editable
+BUILD_NEEDS = import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"])
+
+# Bytecode is written as it is needed, which is much less than pip would write.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: all test lint clean
@@ -12,11 +15,11 @@ unexport PYTHONDONTWRITEBYTECODE
 all: $(VENV)/has-package
 	@$(BIN)/python build.py
 
-test: $(VENV)/has-test
+test: $(VENV)/has-tools
 	@$(BIN)/python build.py --compile
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadscope
 
-lint: $(VENV)/has-lint
+lint: $(VENV)/has-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -30,10 +33,12 @@ $(BIN)/pip:
 
 $(VENV)/has-package: pyproject.toml setup.py | $(BIN)/pip
 	@echo "Installing the dependencies in $(VENV)"
-	@$(INSTALL) .
+	@$(INSTALL) $$($(BIN)/python -c '$(BUILD_NEEDS)')
+	@$(INSTALL_HERE) .
+	@$(BIN)/python -m compileall -q src derive templates
 	@touch $@
 
-$(VENV)/has-%: pyproject.toml setup.py | $(BIN)/pip
-	@echo "Installing the dependencies and the $* tools in $(VENV)"
-	@$(INSTALL) '.[$*]'
-	@touch $@ $(VENV)/has-package
+$(VENV)/has-tools: $(VENV)/has-package
+	@echo "Installing the tools for testing in $(VENV)"
+	@$(INSTALL_HERE) '.[test,lint]'
+	@touch $@
