@@ -6,16 +6,37 @@ every machine and in every run.
 
 import math
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from itertools import product
 
 import sympy
+from sympy.core.random import rng
+from sympy.polys import polyconfig
 
 from bifurcata.derive.steps import Derived
 
 _MAX_GENERATORS = 16
 _MAX_DEGREE = 40
+
+
+@contextmanager
+def factoring(seed: int = 0) -> Iterator[None]:
+    """Every multivariate factoring belongs inside this.
+
+    SymPy guesses the number of factors from three random points with tiny coordinates. When all three
+    mislead it, as in 1% of runs for some small polynomials, it does not come back. Sixteen points make
+    that negligible, and the seed makes the work the same in every run.
+    """
+    state, usual = rng.getstate(), polyconfig.query("EEZ_NUMBER_OF_CONFIGS")
+    rng.seed(seed)
+    polyconfig.setup("EEZ_NUMBER_OF_CONFIGS", 16)
+    try:
+        yield
+    finally:
+        rng.setstate(state)
+        polyconfig.setup("EEZ_NUMBER_OF_CONFIGS", usual)
 
 
 @lru_cache(maxsize=100_000)
@@ -119,7 +140,8 @@ def shorten(
     rational = mask.hide(expression)
     if not is_small(rational, 80):
         return expression
-    factored = merge_powers(mask.reveal(sympy.factor(rational)), variables)
+    with factoring():
+        factored = merge_powers(mask.reveal(sympy.factor(rational)), variables)
     return factored if size(factored) <= size(expression) + slack else expression
 
 

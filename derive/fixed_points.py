@@ -88,7 +88,8 @@ class _Solver:
             mask = algebra.Mask()
             rational = mask.hide(equation)
             if algebra.is_small(rational, _MAX_TERMS):
-                rational = sympy.factor(sympy.numer(sympy.together(rational)))
+                with algebra.factoring():
+                    rational = sympy.factor(sympy.numer(sympy.together(rational)))
             elif algebra.size(rational) < 500:
                 rational = sympy.factor_terms(rational)
             found = [f for factor in sympy.Mul.make_args(rational) for f in self.zeros(mask.reveal(factor))]
@@ -181,6 +182,11 @@ class _Solver:
             # Where the pivot vanishes there is no value; `eliminate` treats that case on its own.
             if not _has_no_value(short):
                 found.append(replace(case, values=(*case.values, Step(x, short))))
+        # An unsolved equation in another variable would hide the boundary fixed point at which x is 0.
+        hidden = [case for case in found if not case.solved]
+        if hidden and all(self.at(equation, {x: sympy.S.Zero}) == 0 for equation in equations):
+            boundary = [case for case in self.cases([value], rest) if not case.unknowns]
+            found = [replace(case, values=(*case.values, Step(x, sympy.S.Zero))) for case in boundary] + found
         return found
 
     def last(self, equations: list[sympy.Expr], unknowns: tuple[sympy.Symbol, ...]) -> list[Case]:

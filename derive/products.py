@@ -106,7 +106,8 @@ class Products:
         lone = any(sum(exponents) == 1 for exponents in zip(*base, strict=True))
         if lone or not 1 < len(base) <= _MAX_FACTORED or not algebra.is_small(base.as_expr(), _MAX_FACTORED):
             return [(base, 1)]
-        number, factors = sympy.factor_list(base.as_expr())
+        with algebra.factoring():
+            number, factors = sympy.factor_list(base.as_expr())
         return [(self.ring(number), 1), *((self.ring(factor), k) for factor, k in factors)]
 
     def _split(self, polynomial: PolyElement) -> Product:

@@ -133,3 +133,10 @@ def test_each_step_refers_only_to_those_before_it():
             assert expression.free_symbols <= known
             assert symbol not in known
             known.add(symbol)
+
+
+def test_a_boundary_point_is_not_left_inside_a_transcendental_equation(read):
+    text = '[map]\nx = "r*x*exp(-x - a*y)"\ny = "x*(1 - exp(-a*y))"\n[parameters]\nr = 3\na = 1'
+    cases = Chain(read(text)).fixed_points.cases
+    closed = [{str(x): str(value) for x, value in case.values} for case in cases if not case.unknowns]
+    assert closed == [{"x": "0", "y": "0"}, {"x": "log(r)", "y": "0"}]

@@ -57,7 +57,9 @@ class _Relations:
             whole = numerator(self.reduced(zero))
             if not whole or len(whole) > _MAX_TERMS or whole.ring.ngens > 16:
                 return
-            factors = [f for f, _ in whole.factor_list()[1] if any(self._vanishing(f.as_expr()))]
+            with algebra.factoring():
+                powers = whole.factor_list()[1]
+            factors = [f for f, _ in powers if any(self._vanishing(f.as_expr()))]
             if len(factors) != 1:
                 return
             relation, options = factors[0], []
