@@ -277,3 +277,17 @@ def test_conclusions_about_orbits(judged, entry, verdict):
     found = judged(entry, model="ricker")
     assert found.verdict == verdict
     assert verdict == "holds" or found.counterexample.start
+
+
+@pytest.mark.parametrize(
+    ("premise", "verdict"),
+    [("r > 1", "unchecked"), ("a*c*(r - 1) > 0.9*k", "unchecked"), ("a*c*(r - 1) > k", "holds")],
+)
+def test_existence_does_not_hold_where_the_search_finds_no_point(claim_file, premise, verdict):
+    """The parasitoid persists if a·c·(r - 1)/k > 1, and there is no closed form to say so."""
+    path = claim_file(
+        claim("", f"{premise} implies exists", 'state = "any"'), model="beverton_holt_parasitoid"
+    )
+    (found,) = bifurcata.verify(path).papers[0].claims
+    assert found.verdict == verdict
+    assert ("finds no interior fixed point at r = " in found.evidence) == (verdict == "unchecked")

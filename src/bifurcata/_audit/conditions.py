@@ -49,7 +49,7 @@ class _Trial:
     def run(self, reading: Reading) -> Outcome:
         self.drawn, self.probes = [], 0
         true: list[Point] = []
-        undecided, near = 0, None
+        undecided, near, barren = 0, None, None
         for point in chain(self._samples(reading), self._beside_boundaries(reading)):
             value = reading(self.whole, point)
             if value is False:
@@ -59,6 +59,13 @@ class _Trial:
             near = near or (point if value is False else None)
             true += [point] if value and reading.applies(self.whole, point) else []
             undecided += value is None and point in self.drawn
+            barren = barren or (point if value is None and facts.found_no_interior(point) else None)
+        if barren:
+            # Only such a point could refute a claim of existence, so it cannot be left out.
+            values = barren.floats(self.space.setting.system.model.parameter_names)
+            where = ", ".join(f"{name} = {value:.7g}" for name, value in values.items())
+            found = f"A search finds no interior fixed point at {where or 'the given point'}"
+            return Outcome("unchecked", f"{found}, but no formula shows that there is none.")
         return self._upheld(true, undecided, near, reading)
 
     def _samples(self, reading: Reading) -> Iterator[Point]:
@@ -77,7 +84,11 @@ class _Trial:
                 continue
             for crossing in self._crossings(side):
                 for direction in (-1, 1):
-                    if point := crossing.beside(direction, *_OFFSETS[-1]):
+                    point = crossing.beside(direction, *_OFFSETS[-1])
+                    if point and reading(self.whole, point) is None and facts.found_no_interior(point):
+                        # So near its birth, a fixed point cannot be told from the boundary's.
+                        point = crossing.beside(direction, *_OFFSETS[1])
+                    if point:
                         if reading(self.whole, point) is False:
                             # A counterexample farther out has fewer digits to type.
                             yield from filter(

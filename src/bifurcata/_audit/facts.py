@@ -128,14 +128,33 @@ def _interior_points(point: Point) -> int | None:
     return point.memo["interior"]
 
 
+def found_no_interior(point: Point) -> bool:
+    """Whether a search was made here, and neither found an interior fixed point nor ruled one out."""
+    return point.memo.get("interior", 0) is None and not _searched_hard(point)
+
+
+def _searched_hard(point: Point) -> list[State]:
+    """Interior points in double precision, those of tiny populations too. This may compile the model."""
+    model = point.setting.system.model
+    evaluator, parameters = _model(model)._evaluator, point.floats(model.parameter_names)
+    batch = evaluator.points(None, parameters, default=True)
+    found = evaluator.fixed_point(parameters), evaluator.solve(batch, per_capita=True, iterations=500)
+    return [tuple(each.state.tolist()) for each in found if _is_interior(model, each.state)]
+
+
 def _has_none(point: Point) -> bool:
     model = point.setting.system.model
     # Solving costs less than compiling, but a built-in model is compiled already.
     if model.name not in modelfile.built_in_names() and not fixed_points.solve(symbolic_map(model)).complete:
         return False
     states, complete = _model(model)._evaluator.candidates(point.floats(model.parameter_names))
+    return bool(complete and not _is_interior(model, states))
+
+
+def _is_interior(model: Definition, states: numpy.ndarray) -> bool:
+    """Whether any of the states is off the axes and strictly within the bounds."""
     low, high = numpy.array([(q.min, q.max) for q in model.state]).T
-    return bool(complete and not ((low < states) & (states < high) & (states != 0)).all(axis=-1).any())
+    return bool(((low < states) & (states < high) & (states != 0)).all(axis=-1).any())
 
 
 def _confirmed(point: Point) -> Iterator[State]:
@@ -143,7 +162,13 @@ def _confirmed(point: Point) -> Iterator[State]:
     model = point.setting.system.model
     setting, parameters = Setting(System(model)), point.floats(model.parameter_names)
     found: list[State] = []
-    for guess in branch(model).search(parameters, point.state, starts=8):
+
+    def guesses() -> Iterator[State]:
+        yield from branch(model).search(parameters, point.state, starts=8)
+        if not found:
+            yield from _searched_hard(point)
+
+    for guess in guesses():
         exact = sharpen(rough(setting, guess, parameters), WORKING)
         if exact and close(exact.state, guess, 1e-4) and not any(close(exact.state, x, 1e-12) for x in found):
             found.append(exact.state)
