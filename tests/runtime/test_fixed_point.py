@@ -62,3 +62,13 @@ def test_a_residual_is_not_small_because_the_state_is_large(instruction_set):
     model = bifurcata.from_equations({"x": "x + 0.3 - 0.1*sin(x)"})
     found = bifurcata.fixed_point(model, start=np.geomspace(1e8, 1e11, 200)[:, None])
     assert not found.converged.any() and not bifurcata.fixed_point(model).converged
+
+
+def test_a_survivors_point_is_preferred_to_the_origin():
+    """The parasitoid dies out. No formula gives the host's point, and most guesses lead to the origin."""
+    equations = {"x": "r*x*exp(-x - y)/(1 + x/1000)", "y": "x*y/100"}
+    model = bifurcata.from_equations(equations, {"r": 3}, state={"x": 0.6, "y": {"value": 0.3, "min": 0}})
+    r = np.linspace(1.2, 12, 100)
+    x, y = bifurcata.fixed_point(model, {"r": r}).state.T
+    np.testing.assert_allclose(r * np.exp(-x), 1 + x / 1000)
+    assert not y.any()

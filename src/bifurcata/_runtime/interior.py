@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from . import candidates
-from .batch import Progress, allocate
+from .batch import Driver, Progress, allocate, run
 from .engine import Engine
 from .inputs import Points
 from .results import Array, FixedPointBatch
@@ -34,7 +34,7 @@ def find(engine: Engine, batch: Points, progress: Progress) -> FixedPointBatch:
 def _improve(engine: Engine, batch: Points, best: FixedPointBatch, pending: np.ndarray) -> None:
     part = batch.select(pending)
     formulas, complete = candidates.of(engine, part)
-    for guesses, per_capita, blind in _attempts(part.state, formulas):
+    for guesses, per_capita, blind in _attempts(engine, part, formulas):
         ranks = _rank(engine, best.state[pending])
         hopeful = (ranks < engine.n) & ~complete if blind else _rank(engine, guesses) > ranks
         chosen = np.flatnonzero(hopeful)
@@ -46,15 +46,19 @@ def _improve(engine: Engine, batch: Points, best: FixedPointBatch, pending: np.n
             getattr(best, name)[pending[chosen[better]]] = values[better]
 
 
-def _attempts(start: Array, formulas: Array) -> Iterator[tuple[Array, bool, bool]]:
+def _attempts(engine: Engine, part: Points, formulas: Array) -> Iterator[tuple[Array, bool, bool]]:
     """Guesses, whether to use Newton's per-capita form, and whether the guess is blind."""
     for k in range(formulas.shape[-2]):
         yield formulas[:, k], False, False
-    sized = np.where(start == 0, 0.3, start)
+    sized = np.where(part.state == 0, 0.3, part.state)
     for scale in _SCALES:
         yield scale * sized, True, True
     for scale in (*_SCALES[1:5], -1):
         yield scale * sized, False, True
+    # Where a population dies out, the rest of an orbit stays around a fixed point on the boundary.
+    orbits, status = allocate(part.shape, ((12, engine.n), np.float64), ((), np.int8))
+    run(engine, Driver.ORBIT, part._replace(state=sized), [orbits, status], (100, 12), 112)
+    yield (orbits / 12).sum(axis=-2), False, True
 
 
 def _rank(engine: Engine, states: Array) -> np.ndarray:
