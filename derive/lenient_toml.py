@@ -120,7 +120,7 @@ def _explain(line: str, cause: str) -> str:
     if re.match(r"\s*\w+\s*:", code):
         return "write = after the name, not :"
     if "\\" in code:
-        return "a backslash in double quotes must be doubled; or use single quotes"
+        return "a formula has no backslashes; in other text, a backslash in double quotes must be doubled"
     if code.count('"') % 2:
         return 'a closing quote is missing; text of several lines goes between """ and """'
     if code.count("{") > code.count("}"):

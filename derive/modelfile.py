@@ -37,7 +37,8 @@ def load(model: str | os.PathLike[str], folder: Path = Path()) -> Definition:
         return from_document(read(_BUILT_IN / f"{model}.toml"), model)
     path = folder / os.path.expanduser(model)
     if not os.path.exists(path) and not path.suffix and path.name == str(model):
-        hint = suggestion(str(model), built_in_names())
+        beside = os.path.isfile(f"{path}.toml")
+        hint = f"did you mean '{model}.toml'?" if beside else suggestion(str(model), built_in_names())
         raise BifurcataError(f"'{model}' is neither a built-in model nor a file; {hint}")
     return from_document(read(path), path.stem)
 
@@ -165,7 +166,8 @@ def _undeclared(name: str, declared: list[str]) -> str:
     splits = [(name[:i], name[i:]) for i in range(1, len(name))]
     product = next((pair for pair in splits if set(pair) <= set(declared)), None)
     hint = f"did you mean {'*'.join(product)}?" if product else suggestion(name, declared)
-    return f"'{name}' is not declared; {hint}"
+    advice = ", or give it a value under [parameters]" * hint.startswith("choose")
+    return f"'{name}' is not declared; {hint}{advice}"
 
 
 def _quantity(document: Document, place: Place, entry: object, fraction: float | None) -> Quantity:

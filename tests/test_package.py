@@ -56,3 +56,15 @@ def test_a_printed_model_reads_back(tmp_path, capsys):
     assert main(["models", "larch_budmoth"]) == 0
     (tmp_path / "larch_budmoth.toml").write_text(capsys.readouterr().out, encoding="utf-8")
     assert bifurcata.load(tmp_path / "larch_budmoth.toml") == bifurcata.load("larch_budmoth")
+
+
+@pytest.mark.parametrize("command", [["derive"], ["simulate"], ["control", "--hybrid"]])
+@pytest.mark.parametrize(
+    ("name", "words"), [("mine.toml", "a file name of its own"), ("x.pdf", "not a .pdf file")]
+)
+def test_an_output_neither_replaces_the_model_nor_belies_its_name(tmp_path, capsys, command, name, words):
+    model, text = tmp_path / "mine.toml", '[map]\nx = "x/2"\n'
+    model.write_text(text)
+    assert main([command[0], str(model), *command[1:], "-o", str(tmp_path / name)]) == 2
+    assert words in capsys.readouterr().err
+    assert [path.read_text() for path in tmp_path.iterdir()] == [text]

@@ -73,3 +73,10 @@ def test_bad_input(options, message, capsys, tmp_path):
     path = tmp_path / "controlled.toml"
     assert main(["control", "larch_budmoth", "--set", "r=250", *options.format(path=path).split()]) == 2
     assert message in capsys.readouterr().err and not path.exists()
+
+
+def test_a_multiplier_is_rounded_once(capsys):
+    """Its real part is 0.47859747."""
+    values = ["r=12.5", "q=0.6", "m=0.5", "k=15.5", "c=125"]
+    assert main(["control", "hassell_varley", "--set", *values, "--hybrid"]) == 0
+    assert "0.478597 ±" in capsys.readouterr().out

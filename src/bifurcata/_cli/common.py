@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -86,6 +87,22 @@ def interval(word: str, flag: str, *, infinite: bool = False) -> tuple[str, floa
             raise BifurcataError("expected NAME=LOW:HIGH, such as r=140:340")
         low, high = (to_number(end, infinite=infinite) for end in text.split(":"))
     return name.strip(), low, high
+
+
+def check_output(
+    flag: str, name: str | None, holds: str, inputs: Iterable[str], *, toml: bool = False
+) -> None:
+    """Fail before the work and not after it, and never write over an input. `toml` is for a model file."""
+    if name is None:
+        return
+    path, *taken = (os.path.realpath(os.path.expanduser(file)) for file in (name, *inputs))
+    suffix = os.path.splitext(name)[1].lower()
+    if path in taken or (suffix == ".toml" and not toml):
+        raise BifurcataError(f"{flag} {name}: give {holds} a file name of its own")
+    if suffix in (".pdf", ".png", ".svg", ".jpg", ".npz", ".docx", ".xlsx"):
+        raise BifurcataError(f"{flag} {name}: this writes {holds}, and not a {suffix} file")
+    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path)):
+        raise BifurcataError(f"{flag} {name}: cannot write there; expected a file in a folder that exists")
 
 
 def print_json(data: object) -> None:

@@ -61,6 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from bifurcata.derive.modelfile import to_toml
 
+    common.check_output("-o", arguments.output, "the controlled model", [arguments.model], toml=True)
     model = common.load_model(arguments)
     method, control = _control(arguments, model)
     gains = _gains(arguments, control)

@@ -2,6 +2,7 @@
 
 import argparse
 
+from bifurcata._cli.common import check_output
 from bifurcata._files import write_text
 
 
@@ -26,6 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     from bifurcata._model import load
     from bifurcata._writeup.api import derivation
 
+    check_output("-o", arguments.output, "the text or the LaTeX", [arguments.model])
     model = load(arguments.model)
     found = derivation(model, arguments.vary, paper=arguments.paper, interior=not arguments.any_fixed_point)
     default = "latex" if (arguments.output or "").lower().endswith(".tex") else "text"

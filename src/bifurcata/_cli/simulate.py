@@ -35,6 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
     from bifurcata._dynamics.api import attractor
     from bifurcata._runtime.batch import whole_number
 
+    common.check_output("-o", arguments.output, "the CSV table", [arguments.model])
     if arguments.steps is not None and arguments.output is None:
         raise BifurcataError("--steps goes with -o; --max-steps limits how long the orbit is followed")
     steps = whole_number("--steps", 1000 if arguments.steps is None else arguments.steps)

@@ -1,10 +1,8 @@
 """`bifurcata verify`: audit papers."""
 
 import argparse
-import os
 
-from bifurcata._cli.common import add_json, print_json, progress_bar
-from bifurcata._errors import BifurcataError
+from bifurcata._cli.common import add_json, check_output, print_json, progress_bar
 from bifurcata._files import write_text
 
 
@@ -28,7 +26,8 @@ def run(arguments: argparse.Namespace) -> int:
     from bifurcata._audit.errata import errata
     from bifurcata._audit.text_report import report
 
-    _check_outputs(arguments)
+    check_output("--html", arguments.html, "the web page", arguments.papers)
+    check_output("--errata", arguments.errata, "the Markdown", [*arguments.papers, arguments.html or ""])
     with progress_bar("Auditing") as progress:
         audit = verify(*arguments.papers, progress=progress)
     if arguments.html is not None:
@@ -40,17 +39,3 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print(report(audit, everything=arguments.all))
     return 0 if audit.passed else 1
-
-
-def _check_outputs(arguments: argparse.Namespace) -> None:
-    """Fail before the audit and not after it, and never write over a claim file or a model file."""
-    taken = [os.path.realpath(os.path.expanduser(paper)) for paper in arguments.papers]
-    for flag, name in (("--html", arguments.html), ("--errata", arguments.errata)):
-        if name is None:
-            continue
-        path = os.path.realpath(os.path.expanduser(name))
-        if path in taken or name.lower().endswith(".toml"):
-            raise BifurcataError(f"{flag} {name}: give the report a file name of its own")
-        if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path)):
-            raise BifurcataError(f"{flag} {name}: expected a file in a folder that exists")
-        taken.append(path)

@@ -170,7 +170,8 @@ def _beside(variable: Quantity, target: float) -> Quantity:
 
 def spoken(multipliers: Complex) -> str:
     """Rounding moves a double multiplier of 0 by about 1e-8, so smaller parts are left out."""
-    return f"the multiplier{'s' * (multipliers.size > 1)} {listed(np.round(multipliers, 7))}"
+    real, imaginary = (np.where(abs(part) < 5e-8, 0, part) for part in (multipliers.real, multipliers.imag))
+    return f"the multiplier{'s' * (multipliers.size > 1)} {listed(real + 1j * imaginary)}"
 
 
 def assigned(names: Sequence[str], values: ArrayLike) -> str:

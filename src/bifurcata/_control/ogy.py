@@ -72,7 +72,8 @@ class OgyControl(Control):
         affine = np.column_stack([polynomials.characteristic(parts.H), terms @ parts.basis.T * parts.scale])
         faces = polynomials.faces(self.rank)
         rows = faces @ affine / np.gcd.reduce(faces.astype(int), axis=1, keepdims=True)
-        return np.where(abs(faces @ affine) <= 1e-14 * (abs(faces) @ abs(affine)), 0.0, rows)
+        sizes = np.column_stack([abs(affine[:, 0]), abs(terms) @ abs(parts.basis.T) * abs(parts.scale)])
+        return np.where(abs(faces @ affine) <= 1e-14 * (abs(faces) @ sizes), 0.0, rows)
 
     def gains(self, poles: ArrayLike) -> Array:
         """The gains that give the controlled fixed point these multipliers, one for each unit of `rank`."""
