@@ -135,11 +135,13 @@ def found_no_interior(point: Point) -> bool:
 
 def _searched_hard(point: Point) -> list[State]:
     """Interior points in double precision, those of tiny populations too. This may compile the model."""
-    model = point.setting.system.model
-    evaluator, parameters = _model(model)._evaluator, point.floats(model.parameter_names)
-    batch = evaluator.points(None, parameters, default=True)
-    found = evaluator.fixed_point(parameters), evaluator.solve(batch, per_capita=True, iterations=500)
-    return [tuple(each.state.tolist()) for each in found if _is_interior(model, each.state)]
+    if "searched" not in point.memo:
+        model = point.setting.system.model
+        evaluator, parameters = _model(model)._evaluator, point.floats(model.parameter_names)
+        batch = evaluator.points(None, parameters, default=True)
+        found = evaluator.fixed_point(parameters), evaluator.solve(batch, per_capita=True, iterations=500)
+        point.memo["searched"] = [tuple(f.state.tolist()) for f in found if _is_interior(model, f.state)]
+    return list(point.memo["searched"])
 
 
 def _has_none(point: Point) -> bool:
