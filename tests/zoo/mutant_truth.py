@@ -56,7 +56,19 @@ class Values(dict):
             return self.image(name[5:], [self[x] for x in equations])
         if name == "trace":
             return sum(self.slope(x, x) for x in equations)
+        if name in ("multiplier1", "multiplier2"):
+            return self.moduli()[int(name[-1]) - 1]
         raise KeyError(name)
+
+    def moduli(self):
+        """Of the multipliers, falling. The theorems use only these."""
+        rows = [[self.slope(x, y) for y in self.animal.equations] for x in self.animal.equations]
+        if len(rows) == 1:
+            return [abs(rows[0][0])]
+        (a, b), (c, d) = rows
+        root = self.library["sqrt"]((a - d) ** 2 + 4 * b * c + 0j)
+        sizes = [abs(a + d + root) / 2, abs(a + d - root) / 2]
+        return sorted(sizes)[::-1] if self.precise else np.sort(sizes, axis=0)[::-1]
 
     def image(self, name, state):
         state = [x or TINY**2 for x in state] if self.precise else state
@@ -138,7 +150,7 @@ def _solved(animal, setting, start, tie, free):
         found = [values[f"next_{x}"] / values[x] - 1 for x in state if setting.state == "interior"]
         if setting.kind:
             jacobian = mp.matrix([[values.slope(x, y) for y in state] for x in state])
-            real = {"flip": -1, "fold": 1}.get(setting.kind.name)
+            (real,) = setting.kind.multipliers
             found.append(mp.det(jacobian - real * mp.eye(len(state))) if real else mp.det(jacobian) - 1)
         return found + [values.gap(test) for test in (None if setting.kind else setting.on, tie) if test]
 

@@ -70,11 +70,7 @@ def resolved(claim: Claim, point: Point | None) -> Claim:
     if not names or point is None:
         return claim
     columns = _completed(claim.frame.columns if claim.frame else (), is_of_a_pair(names[0]), point)
-    terms = (claim.quantity, claim.printed, claim.corrected, claim.assume)
-    quantity, printed, corrected, assume = (term and framed(term, columns) for term in terms)
-    return replace(
-        claim, columns=columns, quantity=quantity, printed=printed, corrected=corrected, assume=assume
-    )
+    return replace(claim.rewritten(lambda term: framed(term, columns)), columns=columns)
 
 
 def _completed(columns: tuple[Column, ...], pair: bool, point: Point) -> tuple[Column, ...]:

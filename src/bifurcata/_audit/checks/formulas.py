@@ -57,13 +57,14 @@ def _best(claim: Claim, space: Space, point: Point, compare: Comparison) -> tupl
 
 def _is_another_root(claim: Claim, printed: Node, space: Space, point: Point) -> bool:
     """Whether a critical value may be a root that the search has missed, as it does a double one."""
-    if not space.setting.on or claim.every or str(claim.quantity) != space.system.vary:
+    name = str(claim.quantity)
+    if claim.every or name not in space.setting.unknowns or name in space.system.model.state_names:
         return False
-    value, known = point.rounded(printed), point.floats([space.system.vary])[space.system.vary]
+    value, known = point.rounded(printed), point.floats([name])[name]
     return (
         not value.imag
         and abs(value - known) > digits.NEAR * abs(known)
-        and space.seems_critical(point, value.real)
+        and space.seems_critical(point, name, value.real)
     )
 
 

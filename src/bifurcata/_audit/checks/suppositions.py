@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bifurcata._audit.checks import digits
 from bifurcata._audit.checks.formulas import admissible
 from bifurcata._audit.checks.outcome import Outcome
+from bifurcata._audit.claims.codimension_two import coefficients
 from bifurcata._audit.claims.coordinates import complex_column, dependent, is_of_a_pair
 from bifurcata._audit.claims.records import Claim, Setting, locus_test
 from bifurcata._audit.claims.system import coefficient_symbol
@@ -19,6 +20,7 @@ from bifurcata.derive.numbers.balls import excludes_zero
 #: A supposition fails if it is true at fewer than the second number of the first few points. At one or two
 #: it may be true by the coincidence of round values.
 _TRIED, _ENOUGH = 12, 3
+_NO_EIGENVECTOR = "q is no eigenvector of the critical multiplier"
 
 
 class _Supposition(NamedTuple):
@@ -93,6 +95,10 @@ def _suppositions(claim: Claim) -> Iterator[_Supposition]:
         for kind in dict.fromkeys(filter(None, map(bifurcation_of, names))):
             failure = f"Where {setting.on} there is no {kind.title} bifurcation."
             yield _Supposition([(locus_test(kind, setting.system.n), number(0))], failure, (setting.on,))
+    for scaled in coefficients(make("list", *claim.terms))[:1]:
+        q = scaled.children[: setting.system.n]
+        residual = make("spectral", *q, name="eigenvector_residual")
+        yield _Supposition([(residual, number(0))], f"The declared {_NO_EIGENVECTOR}.", q, "unchecked")
     if claim.frame and claim.frame.columns and claim.columns:
         pair, (q, *rest) = (
             is_of_a_pair(next(n for term in claim.terms for n in dependent(term))),
@@ -105,7 +111,7 @@ def _suppositions(claim: Claim) -> Iterator[_Supposition]:
             *(make("spectral", *other, name="other_residual") for other in rest),
         ]
         key = (
-            "q is no eigenvector of the critical multiplier"
+            _NO_EIGENVECTOR
             if len(claim.frame.columns) == 1
             else "T does not bring the Jacobian into its normal form"
         )

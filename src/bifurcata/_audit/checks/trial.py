@@ -73,7 +73,10 @@ class Trial:
                 continue
             if value is False and replace(reading, near=True)(self.whole, point) is False:
                 certain = exact or replace(reading, ties=solved, certain=True)(self.whole, point) is False
-                return self._refuted(point, reading, certain)
+                # Two sides that were taken for equal may part beyond the fiftieth digit.
+                if certain or not point.fine or reading(self.whole, point.fine) is False:
+                    return self._refuted(point, reading, certain)
+                continue
             near = near or (point if value is False else None)
             self.true += (
                 [point] if value and (not self.search.premise or reading(self.search.premise, point)) else []

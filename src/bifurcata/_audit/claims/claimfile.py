@@ -5,12 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from bifurcata._audit.claims.codimension_two import coefficients
 from bifurcata._audit.claims.coordinates import dependent
 from bifurcata._audit.claims.framefile import read_frame
 from bifurcata._audit.claims.names import Scope
 from bifurcata._audit.claims.records import GAP, Claim, Paper, Setting
 from bifurcata._audit.claims.settingfile import Fields, SettingReader
-from bifurcata._audit.claims.terms import ANY_MULTIPLIER, orbit_parts, unranked
+from bifurcata._audit.claims.terms import ANY_MULTIPLIER, orbit_parts, substituted, unranked
 from bifurcata._errors import BifurcataError, unknown
 from bifurcata._papers import locate, paper_file
 from bifurcata.derive.language.syntax import canonical, is_name
@@ -125,7 +126,7 @@ class ClaimReader:
         if quantity and ANY_MULTIPLIER in quantity.reach():
             quantity = unranked(quantity, ANY_MULTIPLIER, corrected or printed or number(0), setting.system.n)
         claim = Claim(name, setting, where, note, text, assume, quantity, printed, corrected, typed, guess)
-        claim = _placed(claim, fields, scope)
+        claim = _placed(claim, fields, scope, place)
         if quantity and is_name(plain_name(name)):
             self.earlier[canonical(plain_name(name))] = claim
         return claim
@@ -156,7 +157,7 @@ class ClaimReader:
         return make("and", *found) if len(found) > 1 else next(iter(found), None)
 
 
-def _placed(claim: Claim, fields: Fields, scope: Scope) -> Claim:
+def _placed(claim: Claim, fields: Fields, scope: Scope, place: Place) -> Claim:
     """Complete what depends on the claim's own terms: its coordinates, and the states that it is about."""
     setting, state = claim.setting, fields.get("state", ("", ()))[0]
     if isinstance(setting.state, tuple):
@@ -173,9 +174,14 @@ def _placed(claim: Claim, fields: Fields, scope: Scope) -> Claim:
         and orbit_parts(claim.quantity)
     ):
         setting = replace(setting, state="any")
-    frame = (
-        read_frame(fields["frame"][0], fields["frame"][1], scope)
-        if "frame" in fields and any(map(dependent, claim.terms))
-        else None
-    )
+    scaled = {name for term in claim.terms for name in coefficients(term)}
+    declared = "frame" in fields and (scaled or any(map(dependent, claim.terms)))
+    frame = read_frame(fields["frame"][0], fields["frame"][1], scope) if declared else None
+    if scaled:
+        if not (frame and frame.columns):
+            name = min(part.name for part in scaled)
+            raise scope.document.error(place, f"'{name}' depends on the eigenvector; declare it with q")
+        entries = tuple(entry for column in frame.columns for entry in column)
+        bound = {part: make("claim", name=part.name, meaning=part.with_children(entries)) for part in scaled}
+        claim = claim.rewritten(lambda term: substituted(term, bound.get))
     return replace(claim, setting=setting, every=str(state).strip().lower() == "every", frame=frame)

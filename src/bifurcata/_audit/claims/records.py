@@ -1,5 +1,6 @@
 """A claim file as plain, checked data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -115,6 +116,12 @@ class Claim:
     @property
     def terms(self) -> list[Node]:
         return [term for term in (self.quantity, self.printed, self.corrected, self.assume) if term]
+
+    def rewritten(self, change: Callable[[Node], Node]) -> "Claim":
+        """The claim with a change made to each of its terms."""
+        terms = (self.quantity, self.printed, self.corrected, self.assume)
+        quantity, printed, corrected, assume = (term and change(term) for term in terms)
+        return replace(self, quantity=quantity, printed=printed, corrected=corrected, assume=assume)
 
     def compared(self) -> "Claim":
         """The claim in which a multiplier of any rank is the one nearest to what is printed."""

@@ -64,16 +64,18 @@ class Vocabulary:
             *(MANIFOLD if n == 2 else ()),
             "k1",
             "k2",
+            *self.others,
             *["L"] * (n > 1),
         ]
         others = [*self.conditions, *_FACTS, "period", "lyapunov", "multiplier", "rank", "true", "false"]
-        return tuple(
-            dict.fromkeys(["trace", "det", *numbered, *forms, *others, *chain_names(n), *self._invariants])
-        )
+        special = self.degeneracy.names if self.degeneracy else []
+        return tuple(dict.fromkeys(["trace", "det", *numbered, *forms, *others, *chain_names(n), *special]))
 
     @property
-    def _invariants(self) -> list[str]:
-        return self.degeneracy.invariants if self.degeneracy else []
+    def others(self) -> list[str]:
+        """The multipliers that are not critical."""
+        first = 3 if self.kind is NEIMARK_SACKER else 2
+        return [f"mu{k}" for k in range(first, self.system.n + 1)] if self.kind else []
 
     @property
     def _at_one(self) -> bool:
@@ -86,7 +88,7 @@ class Vocabulary:
             name in _DIRECTIONS and not (kind and kind.supercritical)
         ):
             return f'\'{name}\' needs on = "neimark-sacker" or on = "flip"'
-        if self._at_one and _AT_A_REAL_MULTIPLIER.fullmatch(name):
+        if name in self.others or (self._at_one and _AT_A_REAL_MULTIPLIER.fullmatch(name)):
             return ""
         if _AT_ONE.fullmatch(name) and not self._at_one:
             return f'\'{name}\' needs a multiplier 1; add on = "fold" or on = "transcritical", and `vary`'
@@ -109,7 +111,7 @@ class Vocabulary:
             return _named(name, make("negative", derived("trace")))
         if name[0] == "c" and name[1:].isdigit():
             return _named(name, derived("det")) if n == 2 else derived(name)
-        if self._at_one and name == "mu2":
+        if self._at_one and name == "mu2" and n == 2:
             return _named(name, difference(derived("trace"), number(1)))
         in_chain = name in chain_names(n) and not (self._at_one and _AT_A_REAL_MULTIPLIER.fullmatch(name))
         if in_chain or (name == "crossing_speed" and n == 2 and self.kind is NEIMARK_SACKER):

@@ -24,6 +24,8 @@ _POOL, _POOL_ON_LOCUS = 512, 96
 #: A region that one draw in a thousand meets is then missed once in some hundred times.
 _RESERVE = 4096
 _MAX_CENTRES = 8
+#: A root that is found within this share of a printed one is taken for it.
+_SAME_ROOT = 1e-6
 #: How many powers of ten a sample may lie from its centre; the samples take these in turn.
 _SPREADS = (0.3, 1.0, 2.0, 1.0)
 #: From this draw on, each name in turn goes far along its axis, where draws seldom come.
@@ -165,10 +167,13 @@ class Space:
             point.memo["rivals"] = distinct([point, *others])[1:]
         return list(point.memo["rivals"])
 
-    def seems_critical(self, point: Point, value: float) -> bool:
-        """Whether the locus seems to have a root at this value too, at a point's sampled values."""
-        values = point.floats(self.setting.names) | {self.system.vary: value}
-        return touches(self._guesses(np.array([list(values.values())]), 0))
+    def seems_critical(self, point: Point, name: str, value: float) -> bool:
+        """Whether the locus seems to have a root where a parameter has this value, at a point's others."""
+        values = point.floats(self.setting.names) | {name: value}
+        guess = self._guesses(np.array([list(values.values())]), 0)
+        if not self.setting.degeneracy:
+            return touches(guess)
+        return bool(np.isclose(find(guess).columns([name]), value, _SAME_ROOT, 0).any())
 
     def _reseeded(self, point: Point, seed: int) -> Point:
         key = ("reseeded", point, seed)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache, cached_property, reduce
 from itertools import combinations
 
+from bifurcata._audit.claims.codimension_two import FORM
 from bifurcata._audit.claims.system import characteristic, coefficient_symbol
 from bifurcata._audit.claims.vocabulary import MANIFOLD, REDUCED
 from bifurcata._audit.points.evaluation import Terms
@@ -13,7 +14,7 @@ from bifurcata.derive.language.evaluation import Number, Numbers
 from bifurcata.derive.language.tree import Node
 from bifurcata.derive.normal_forms.codimension_two import describe
 from bifurcata.derive.normal_forms.critical import COSINES, DEGENERATE, critical_point, divided
-from bifurcata.derive.normal_forms.kinds import BRANCH_POINT, FLIP, NEIMARK_SACKER, PAIR
+from bifurcata.derive.normal_forms.kinds import BRANCH_POINT, FLIP, NEIMARK_SACKER, PAIR, Kind
 from bifurcata.derive.normal_forms.solver import CriticalPoint, NormalForm, normal_form, read_monomial
 from bifurcata.derive.numbers import linear
 from bifurcata.derive.numbers.linear import Rows, Vector
@@ -54,8 +55,10 @@ class Spectrum(Terms):
         name, arguments = node.name, list(map(self, node.children))
         if name.startswith("multiplier"):
             return self._lifted(self._roots[int(name.removeprefix("multiplier")) - 1])
-        if self.setting.degeneracy and name in self.setting.degeneracy.invariants:
-            return self._invariants[name]
+        if name.startswith("mu"):
+            return self._other(int(name.removeprefix("mu")))
+        if self.setting.degeneracy and name in self.setting.degeneracy.names:
+            return self._described(node.children)[name]
         if name == "eigenvector":
             entry, unit = node.meaning
             return self._right[entry] / self._right[unit]
@@ -98,23 +101,52 @@ class Spectrum(Terms):
         return self.coefficient() if kind in DEGENERATE else divided(kind, self.numbers, self.rows, ())[1][-1]
 
     @cached_property
-    def _invariants(self) -> dict[str, Number]:
+    def _descriptions(self) -> dict[tuple[Node, ...], dict[str, Number]]:
+        return {}
+
+    def _described(self, columns: tuple[Node, ...]) -> dict[str, Number]:
+        """The numbers at a point of codimension 2. `columns` has the entries of the declared eigenvectors."""
         assert self.setting.degeneracy is not None
-        kind, numbers, fixed = self.setting.degeneracy.kind, self.numbers, self._point(self._right)
-        cosines = [numbers.apply("re", [self.critical()])] if PAIR in kind.multipliers else []
-        point = critical_point(kind, numbers, fixed.map, fixed.state, self.rows, cosines, self.pivot_size)
-        found = describe(normal_form(kind, point), numbers)
-        return found.ratios | {
-            name: numbers.formula("x/abs(x)", value) for name, value in found.signs.items()
-        }
+        if columns not in self._descriptions:
+            kind, numbers = self.setting.degeneracy.kind, self.numbers
+            found = describe(normal_form(kind, self._special_point(kind, list(map(self, columns)))), numbers)
+            signs = {name: numbers.formula("x/abs(x)", value) for name, value in found.signs.items()}
+            scaled = {FORM + name: value for name, value in found.coefficients.items()}
+            self._descriptions[columns] = scaled | found.ratios | signs
+        return self._descriptions[columns]
+
+    def _special_point(self, kind: Kind, entries: Vector) -> CriticalPoint:
+        """The second vector of a Jordan block follows from the first, as far as any coefficient shows."""
+        n, fixed = self.setting.system.n, self._point(self._right)
+        if len(kind.multipliers) == 1:
+            return self._point(entries[:n] or self._right, pair=PAIR in kind.multipliers)
+        point = critical_point(kind, self.numbers, fixed.map, fixed.state, self.rows, [], self.pivot_size)
+        if not entries:
+            return point
+        given = (entries[:n], entries[n : 2 * n] or point.right[1])
+        scales = [linear.dot(p, q) for p, q in zip(point.left, given, strict=True)]
+        scales = scales[:1] * 2 if kind.jordan else scales
+        right = [[x * s for x in q] for q, s in zip(point.right, scales, strict=True)]
+        left = [[x / s for x in p] for p, s in zip(point.left, scales, strict=True)]
+        return replace(point, right=right, left=left)
 
     def critical(self) -> Number:
         """The multiplier of the setting's bifurcation, or else the one nearest to the unit circle."""
+        return self._lifted(self.least(self._roots, self._distances))
+
+    @cached_property
+    def _distances(self) -> Vector:
+        """How far each multiplier is from being the critical one."""
         if self.setting.kind and self.setting.kind.multipliers != (PAIR,):
-            distances = [abs(z - self.setting.kind.multipliers[0]) for z in self._roots]
-        else:
-            distances = [abs(abs(z) - 1) for z in self._roots]
-        return self._lifted(self.least(self._roots, distances))
+            return [abs(z - self.setting.kind.multipliers[0]) for z in self._roots]
+        return [abs(abs(z) - 1) for z in self._roots]
+
+    def _other(self, rank: int) -> Number:
+        """The multiplier of a rank, where the critical ones come first."""
+        count = 2 if self.setting.kind is NEIMARK_SACKER else 1
+        places = range(len(self._roots) - count + 1)
+        options = [(*self._roots[:k], *self._roots[k + count :])[rank - count - 1] for k in places]
+        return self._lifted(self.least(options, self._distances[: len(places)]))
 
     def coefficient(self) -> Number:
         """The deciding coefficient for ‖q‖ = 1."""
