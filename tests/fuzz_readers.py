@@ -43,7 +43,7 @@ def formula(raw):
 
 
 def claim(raw):
-    terms.read(lenient_toml.decode(raw), Declared(NAMES, ("x", "y"), at_rest=True))
+    terms.read(lenient_toml.decode(raw), NAMES, ("x", "y"), at_rest=True)
 
 
 def model_file(raw):

@@ -91,6 +91,7 @@ class Values(dict):
         term = term.core
         if term.kind == "compare":
             gap = 0 * self["x"] + (0 if tie and term.children == tie.children else self.gap(term))
+            gap = mp.nan if isinstance(gap, mp.mpc) else gap
             gap = gap * (abs(gap) > (_FINE if self.precise else _ROUGH))
             return np.where(gap == gap, getattr(operator, _SIGNS[term.name])(gap, 0), 0.5)
         parts = [self.truth(child, tie) for child in term.children]

@@ -40,3 +40,18 @@ def test_places_and_invariants_are_judged(tmp_path):
 def test_two_parameters_are_needed(tmp_path):
     with pytest.raises(BifurcataError, match="name two parameters"):
         verdicts(tmp_path, [("R2", "b", "1")], vary='"a"')
+
+
+def test_a_coefficient_belongs_to_its_eigenvector(tmp_path):
+    """A cubic one grows with the square of its length, and the ratio of two is an invariant."""
+    with pytest.raises(BifurcataError, match="declare it with q"):
+        verdicts(tmp_path, [("R2", "form_C", "1")])
+    values = {}
+    for scale in (1, 3):
+        vary = f'["a", "b"]\nq = ["{scale}", "-{scale}"]\nat = {{ R = 0.1 }}'
+        assert (
+            verdicts(tmp_path, [("R2", "form_D1/form_C1", "D1_over_C1"), ("R2", "form_C", "99.9")], vary)[0]
+            == "holds"
+        )
+        values[scale] = verify(tmp_path / "claims.toml").papers[0].claims[1].computed
+    assert values[3] == pytest.approx(9 * values[1])

@@ -31,7 +31,7 @@ def judge_condition(claim: Claim, printed: Node, space: Space) -> Outcome:
     outcome = Trial(claim, statement, space, space.pool).run()
     if outcome.verdict == "holds" and outcome.method == "sampled" and statement.core.kind == "iff":
         outcome = next(_along_boundaries(claim, statement, space), outcome)
-    if outcome.verdict != "wrong" or claim.every or not space.setting.unknowns:
+    if outcome.verdict != "wrong" or claim.every or not space.setting.unknowns or _names_its_root(claim):
         return outcome
     assert outcome.witness is not None
     for root, there in _true_of(claim, statement, space, outcome.witness):
@@ -43,6 +43,13 @@ def judge_condition(claim: Claim, printed: Node, space: Space) -> Outcome:
             "unchecked", f"It seems true of {root}, but is false at {failure}. {advice}", root=root
         )
     return outcome
+
+
+def _names_its_root(claim: Claim) -> bool:
+    """Whether an assumption gives the varied parameter's value, and so singles out a root of the locus."""
+    tests = (part for part in claim.assume.reach() if part.kind == "compare") if claim.assume else ()
+    vary = claim.setting.system.vary
+    return bool(claim.setting.on) and any(t.name == "==" and str(t.children[0]) == vary for t in tests)
 
 
 def _along_boundaries(claim: Claim, statement: Node, space: Space) -> Iterator[Outcome]:

@@ -28,6 +28,8 @@ _SEVERAL = 3
 #: In the pool, a formula that is off by this share is suspect. A few of those are tried.
 _SUSPECT, _SUSPECTS = 1e-6, 3
 
+_ANOTHER_ROOT = "It seems to be a root of the locus that is outside the domain, or could not be certified."
+
 #: The verdict at one point, or nothing where there is no value.
 Comparison = Callable[[Point], str]
 
@@ -68,6 +70,17 @@ def _is_another_root(claim: Claim, printed: Node, space: Space, point: Point) ->
     )
 
 
+def _is_astray(claim: Claim, printed: Node, space: Space, point: Point) -> bool:
+    """Whether a critical value lies where its claim says nothing. A formula for one of several roots may."""
+    name, value = str(claim.quantity), point.rounded(printed)
+    if claim.every or not space.setting.on or name != space.system.vary:
+        return False
+    if value.imag or not space.axes[name].holds(value.real):
+        return True
+    there = space.fixed_points(point, name, value.real)
+    return not len(there) or bool(claim.assume and (Margins()(claim.assume, there) < 0).all())
+
+
 def _picked(claim: Claim, space: Space, points: Iterator[Point], compare: Comparison) -> tuple[str, int]:
     """The root that a formula is true of, if it is false of another, and how many there are then."""
     names, most = [], 0
@@ -101,7 +114,7 @@ def judge_number(claim: Claim, printed: Node, space: Space) -> Outcome:
 
     found = _number(quantity, printed, point := _best(claim, space, roots[0], compare)[1])
     if found.verdict == "wrong" and _is_another_root(claim, printed, space, point):
-        return Outcome("unchecked", "It seems to be a root of the locus that could not be certified.")
+        return Outcome("unchecked", _ANOTHER_ROOT)
     found = _naming(found, _picked(claim, space, iter(roots[:1]), compare)[0])
     if space.free and quantity.has("input", "derived", "spectral"):
         left_out = assignments(point.floats([q.name for q in space.free]))
@@ -139,7 +152,7 @@ def judge_formula(claim: Claim, printed: Node, space: Space, points: int = POINT
 
     root, count = _picked(claim, space, admissible(claim, space, space.several), compare)
     agreed: list[Point] = []
-    tried, near = 0, None
+    tried, elsewhere, near, astray = 0, 0, None, None
 
     def enough() -> bool:
         return len(agreed) >= wanted or tried >= 3 * wanted
@@ -148,12 +161,19 @@ def judge_formula(claim: Claim, printed: Node, space: Space, points: int = POINT
         tried += 1
         verdict, point = _best(claim, space, point, compare)
         if verdict == "wrong" and _is_another_root(claim, printed, space, point):
+            elsewhere += 1
             continue
-        # The root that it gives may lie outside the domain here, or have escaped the search.
-        if verdict == "wrong" and (claim.every or len(_roots(claim, space, point)) >= count):
+        if verdict == "wrong" and _is_astray(claim, printed, space, point):
+            astray = astray or point
+        # The root that it gives may have escaped the search.
+        elif verdict == "wrong" and (claim.every or len(_roots(claim, space, point)) >= count):
             return Outcome("wrong", _difference(quantity, printed, point), "sampled", tuple(agreed), point)
         near = near or (point if verdict == "approximate" else None)
         agreed += [point] if verdict in ("holds", "approximate") else []
+    if elsewhere and not agreed:
+        return Outcome("unchecked", _ANOTHER_ROOT)
+    if astray and not elsewhere and len(agreed) < min(_SEVERAL, wanted):
+        return Outcome("wrong", _difference(quantity, printed, astray), "sampled", tuple(agreed), astray)
     if len(agreed) < min(LEAST, wanted):
         return too_few(claim, space, tried, len(agreed), min(LEAST, wanted))
     where = "at the given point" if single else f"at {min(len(agreed), wanted)} seeded points{locus(space)}"

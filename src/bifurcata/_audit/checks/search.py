@@ -1,6 +1,8 @@
 """Propose points at which a condition may be false: beside and on its boundaries, and down its margin."""
 
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +13,7 @@ from bifurcata._audit.checks.margins import Margins
 from bifurcata._audit.checks.truth import comparisons, premise
 from bifurcata._audit.claims.terms import difference
 from bifurcata._audit.points.batch import Batch
+from bifurcata._audit.points.evaluation import FREE_VALUES
 from bifurcata._audit.points.locating import between, crossing, project
 from bifurcata._audit.points.point import Point, certified
 from bifurcata._audit.points.sampling import Space
@@ -29,6 +32,10 @@ _ON_BOUNDARY = 1e-3
 _WALKERS, _TRIES, _GENERATIONS = 48, 6, 8
 #: The least and the greatest length of a step along the stretched axes, and the furthest that a walk goes.
 _LEAST_STEP, _LONGEST_STEP, _HORIZON = 0.02, 3.0, 14.0
+#: The exploration takes so many steps at a time. A point's chance falls with this power of its like's number.
+_EXPLORERS, _NOVELTY = 768, 1.2
+#: A combination of signs is rare if fewer points than this have it.
+_RARE = 8
 #: A counterexample is given with the first of these numbers of digits at which it is still one.
 _DIGITS = (4, 7, 11)
 
@@ -85,28 +92,49 @@ class Search:
         Some start from its least values and some from the first draws. These tend to an edge at which the
         conclusion barely holds, so a third group keeps to where the conclusion fails, and seeks the premise.
         """
-        random, names, third = np.random.default_rng(0), self.space.sampled, _WALKERS // 3
+        random, third = np.random.default_rng(0), _WALKERS // 3
         free, kept = (self._heights(self.pool, flag) for flag in (False, True))
         first = np.union1d(np.argsort(free)[:third], np.arange(len(free))[:third])
         second = np.argsort(kept)[: min(third, np.isfinite(kept).sum())]
         walkers, heights = self.pool[np.append(first, second)], np.append(free[first], kept[second])
-        failing, home = np.arange(len(walkers)) >= len(first), self._stretched(self.pool[:1])
+        failing = np.arange(len(walkers)) >= len(first)
         rows = np.repeat(np.arange(len(walkers)), _TRIES)
         for _ in range(_GENERATIONS if np.isfinite(heights).any() else 0):
-            sizes = np.exp(random.uniform(np.log(_LEAST_STEP), np.log(_LONGEST_STEP), (len(rows), 1)))
-            # A step in one or two names finds its way along a narrow valley more often than one in all.
-            moving = random.random((len(rows), len(names))) < random.uniform(1 / len(names), 1, sizes.shape)
-            moved = self._stretched(walkers)[rows] + sizes * moving * random.normal(size=moving.shape)
-            moved = np.clip(moved, home - _HORIZON, home + _HORIZON)
-            values = [
-                self.space.axes[name].value(column) for name, column in zip(names, moved.T, strict=True)
-            ]
-            trials = self._admissible(project(walkers[rows].changed(names, np.column_stack(values))))
+            trials = self._stepped(walkers[rows], random)
             yield trials[trials.found]
             new = self._heights(trials, failing[rows])
             best = np.arange(len(walkers)) * _TRIES + new.reshape(-1, _TRIES).argmin(axis=-1)
             table = np.where((new[best] < heights)[:, None], trials.table[best], walkers.table)
             walkers, heights = Batch(walkers.setting, table, walkers.seeds), np.minimum(heights, new[best])
+
+    def exploration(self, batches: list[Batch]) -> Iterator[Batch]:
+        """Random steps from some points, as many from each combination of the comparisons' signs.
+
+        An equivalence has a small margin near all its boundaries, which misleads the descent. But a small
+        region in which it fails mostly borders on another that is rare.
+        """
+        random, points = np.random.default_rng(0), batches[0].extended(batches[1:])
+        points = points[self.relevant(points)]
+        signs = self._signs(points)
+        for _ in range(_GENERATIONS if len(points) else 0):
+            counts = Counter(signs)
+            weights = np.array([counts[each] ** -_NOVELTY for each in signs])
+            trials = self._stepped(
+                points[random.choice(len(points), _EXPLORERS, p=weights / weights.sum())], random
+            )
+            yield (trials := trials[trials.found])
+            trials = trials[self.relevant(trials)]
+            points, signs = points.extended([trials]), signs + self._signs(trials)
+
+    def _stepped(self, walkers: Batch, random: np.random.Generator) -> Batch:
+        names, home = self.space.sampled, self._stretched(self.pool[:1])
+        sizes = np.exp(random.uniform(np.log(_LEAST_STEP), np.log(_LONGEST_STEP), (len(walkers), 1)))
+        # A step in one or two names finds its way along a narrow valley more often than one in all.
+        moving = random.random((len(walkers), len(names))) < random.uniform(1 / len(names), 1, sizes.shape)
+        moved = self._stretched(walkers) + sizes * moving * random.normal(size=moving.shape)
+        moved = np.clip(moved, home - _HORIZON, home + _HORIZON)
+        values = [self.space.axes[name].value(column) for name, column in zip(names, moved.T, strict=True)]
+        return self._admissible(project(walkers.changed(names, np.column_stack(values))))
 
     def on_boundaries(self, wanted: Node, sign: int) -> Iterator[Proposal]:
         """Points exactly on a boundary, at which the margin of a condition seems to have the given sign."""
@@ -128,18 +156,28 @@ class Search:
                 tied = frozenset(test for test, where in ties.items() if where[row])
                 yield Proposal(point, tied, frozenset([test] if real else []))
 
-    def on_new_boundaries(self, batches: list[Batch]) -> Iterator[Proposal]:
-        """Failures on the boundaries that a search has crossed, though the pool lies on one side of them."""
-        for test in (test for test in self._tests if "=" in test.name):
-            if (signs := np.sign(np.nan_to_num(self.margins.gap(test, self.pool)))).min() * signs.max() >= 0:
-                beyond = [
-                    found for b in batches if len(found := b[self.margins.gap(test, b) * signs.sum() < 0])
-                ]
-                if beyond:
-                    search = Search(self.space, self.pool.extended(beyond), self.statement)
-                    search.margins = self.margins
-                    yield from search.on_boundaries(self.statement, -1)
-                    return
+    def further(self, batches: list[Batch]) -> "Search | None":
+        """The search anew, from those of some points whose comparisons have signs that the pool lacks."""
+        others = batches[0].extended(batches[1:])
+        known, seen = Counter(self._signs(self.pool)), Counter[bytes]()
+        order = np.argsort(abs(self._heights(others, False)), kind="stable")
+        signs, relevant = self._signs(others), self.relevant(others)
+        rare = []
+        for row in order[relevant[order]]:
+            seen[signs[row]] += 1
+            rare += [(seen[signs[row]], row)] * (known[signs[row]] + seen[signs[row]] <= _RARE)
+        if not rare:
+            return None
+        new = others[np.array([row for _, row in sorted(rare)[:_WALKERS]])]
+        # Each gets a seed of its own, with the same values of the free symbols.
+        seeds = new.seeds % FREE_VALUES + FREE_VALUES * (2 + np.arange(len(new)))
+        search = Search(self.space, replace(new, seeds=seeds).extended([self.pool]), self.statement)
+        search.margins = self.margins
+        return search
+
+    def _signs(self, batch: Batch) -> list[bytes]:
+        gaps = [np.zeros(len(batch)), *(self.margins.gap(test, batch) for test in self._tests)]
+        return list(map(np.ndarray.tobytes, np.column_stack(gaps) > 0))
 
     def _solved(self, guess: Batch, zero: Node) -> Point | None:
         """Solve for one sampled name, and give the others few digits."""

@@ -27,6 +27,8 @@ _ON_BOUNDARIES = 6
 _IDENTICAL, _FIRST = 3, 8
 #: Nearer to a boundary than the search's first two stages, an orbit would not settle in time.
 _ORBIT_STAGES = 2
+#: The second search has only so many.
+_FURTHER_STAGES = 2
 
 
 class Trial:
@@ -127,11 +129,22 @@ class Trial:
             yield from self._counted(batch, min(_SUSPECTS, LEAST - len(set(self.true))))
         if not self.proved:
             yield from islice(self.search.on_boundaries(self.whole, -1), _ON_BOUNDARIES)
-            yield from islice(self.search.on_new_boundaries(self.searched), _ON_BOUNDARIES)
-        if not (self.proved or self.blind or self.meant) and len(self.space.reserve):
-            yield from self._suspects(self.space.reserve)
+            yield from self._further()
         if self.search.premise and len(set(self.true)) < LEAST:
             yield from islice(self.search.on_boundaries(self.search.premise, 1), 2 * LEAST)
+
+    def _further(self) -> Iterator[Proposal]:
+        """More draws, steps from the rare ones, and the boundaries beside whatever is rare by then."""
+        if not (self.blind or self.meant) and len(self.space.reserve):
+            yield from self._suspects(self.space.reserve)
+        drawn = [self.pool, *self.searched[-1:]]
+        for batch in self.search.exploration(drawn) if not (self.blind or self.space.setting.on) else ():
+            yield from self._suspects(batch)
+        if search := self.search.further(self.searched):
+            for batch in islice(search.beside_boundaries(), _FURTHER_STAGES * (not self.blind)):
+                yield from self._suspects(batch)
+            yield from islice(search.on_boundaries(self.whole, -1), _ON_BOUNDARIES)
+            yield from self._counted(search.pool, LEAST - len(set(self.true)))
 
     def _decided(self, condition: Node) -> Iterator[Proposal]:
         self.proved, points = decided(condition, self.space)

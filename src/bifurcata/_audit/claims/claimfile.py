@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bifurcata._audit.claims.codimension_two import coefficients
-from bifurcata._audit.claims.coordinates import dependent
+from bifurcata._audit.claims.coordinates import Frame, dependent
 from bifurcata._audit.claims.framefile import read_frame
 from bifurcata._audit.claims.names import Scope
 from bifurcata._audit.claims.records import GAP, Claim, Paper, Setting
@@ -175,8 +175,9 @@ def _placed(claim: Claim, fields: Fields, scope: Scope, place: Place) -> Claim:
     ):
         setting = replace(setting, state="any")
     scaled = {name for term in claim.terms for name in coefficients(term)}
-    declared = "frame" in fields and (scaled or any(map(dependent, claim.terms)))
-    frame = read_frame(fields["frame"][0], fields["frame"][1], scope) if declared else None
+    frame = Frame() if "frame" in fields else None
+    if frame and (scaled or any(map(dependent, claim.terms))):
+        frame = read_frame(fields["frame"][0], fields["frame"][1], scope)
     if scaled:
         if not (frame and frame.columns):
             name = min(part.name for part in scaled)

@@ -40,6 +40,12 @@ def dependent(term: Node) -> list[Node]:
     ]
 
 
+def depends_on_frame(text: str) -> bool:
+    """The same question of a quantity's text."""
+    names = re.findall(r"\w+", text)
+    return any(_OF_A_PAIR.fullmatch(name) or _OF_A_REAL_MULTIPLIER.fullmatch(name) for name in names)
+
+
 def is_of_a_pair(name: Node) -> bool:
     return _OF_A_PAIR.fullmatch(name.name) is not None
 

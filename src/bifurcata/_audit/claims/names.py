@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from bifurcata._audit.claims import hints, terms
+from bifurcata._audit.claims import hints, terms, vectors
 from bifurcata._audit.claims.codimension_two import Degeneracy
 from bifurcata._audit.claims.records import Claim, Setting
 from bifurcata._audit.claims.system import System, coefficient_symbol, generic, shorthand_symbol
@@ -52,6 +52,12 @@ class Scope:
 
     def read(self, text: str, logical: bool | None = None) -> Node:
         """Parse a formula or a condition; `logical` says which of the two it must be."""
+        term = self._read(text, logical)
+        if vectors.is_array(term):
+            raise BifurcataError("expected a number, not a vector or a matrix; use inner(u, v) or u == v")
+        return term
+
+    def _read(self, text: str, logical: bool | None = None) -> Node:
         tree, _ = self._parsed(text)
         term = self._term(tree, text, logical, built_in=False)
         if _shifts(term) > MAX_SHIFTS:
@@ -71,7 +77,7 @@ class Scope:
         derived = (name for name in self.vocabulary.names if not hidden(name))
         at_rest = self.setting is None or self.setting.state != "any"
         try:
-            return terms.read(text, Declared((*given.names, *derived), state, at_rest=at_rest))
+            return terms.read(text, (*given.names, *derived), state, at_rest=at_rest)
         except FormulaError as error:
             raise hints.explained(error) from None
 
@@ -85,12 +91,16 @@ class Scope:
                 term = self._special(node, text)
             else:
                 inner = node.kind in (*CONNECTIVES, "not")
-                children = [self._term(child, text, inner, built_in) for child in node.children]
+                children = [
+                    self._term(child, text, inner or (node.operation == "if" and not k), built_in)
+                    for k, child in enumerate(node.children)
+                ]
                 term = make(node.kind, *children, name=node.name)
                 if node.kind == "call" and node.name in ("diff", "subs") and children[1].kind != "input":
                     raise _Refusal(f"the second argument of {node.name} is a state variable or a parameter")
                 if term.name in LIMITS and children[0].name not in self.system.model.state_names:
                     raise _Refusal(f"the argument of {node.name} is a state variable")
+                term = self._taken_apart(term)
                 if term.kind == "compare" and ANY_MULTIPLIER in term.reach():
                     some = make("or", *terms.by_rank(term, ANY_MULTIPLIER, self.system.n))
                     term = make("claim", name=f"({term})", meaning=some)
@@ -104,6 +114,12 @@ class Scope:
         except _Refusal as refusal:
             raise FormulaError(str(refusal), text, node.position) from None
         return term
+
+    def _taken_apart(self, term: Node) -> Node:
+        try:
+            return vectors.taken_apart(term, self.system)
+        except BifurcataError as error:
+            raise _Refusal(str(error)) from None
 
     def _name(self, node: Node, text: str) -> Node:
         key, definition = canonical(node.name), self.system.definition
@@ -137,7 +153,7 @@ class Scope:
                 raise _Refusal("shorthands refer to one another too deeply")
             self._defined[key] = None
             with self.document.at(*place):
-                self._defined[key] = self.read(text)
+                self._defined[key] = self._read(text)
         if (term := self._defined[key]) is None:
             raise _Refusal(f"circular definition: '{key}' depends on itself")
         return term

@@ -4,12 +4,14 @@ Their leaves are "input" (a state variable or a parameter), "symbol" (free), "de
 symbol of the derivation), "spectral", "fact" and `NAMES`.
 """
 
+import re
 from collections.abc import Callable
 from functools import cache, lru_cache
 
+from bifurcata._audit.claims import vectors
 from bifurcata.derive.language import syntax
 from bifurcata.derive.language.functions import CLAIM_FUNCTIONS
-from bifurcata.derive.language.tree import Node, make
+from bifurcata.derive.language.tree import CONNECTIVES, Node, make
 
 ORBIT_FACTS = ("converges", "closed_curve", "chaos", "extinct", "diverges")
 LIMITS = ("limsup", "liminf")
@@ -20,16 +22,29 @@ NAMES = ("alias", "claim", "framed")
 ANY_MULTIPLIER = make("spectral", name="multiplier")
 #: These act on the model or on a formula, and not on values, so they have no row in the table of functions.
 _OPERATORS = {"next": 1, "derived": 1, "coeff": 2, "diff": 2, "subs": 3, **dict.fromkeys(LIMITS, 1)}
+_FUNCTIONS = CLAIM_FUNCTIONS | _OPERATORS
+_PLAIN, _WORD = re.compile(r"[-+*/^(),.<>=! \w]*", re.ASCII), re.compile(r"[A-Za-z_]\w*")
 
 
 def parse(text: str) -> Node:
     """The tree of a claim's formula or condition."""
-    return syntax.parse(text, CLAIM_FUNCTIONS | _OPERATORS, conditions=True)
+    return syntax.parse(text, _FUNCTIONS, conditions=True)
 
 
-def read(text: str, declared: syntax.Declared) -> tuple[Node, str]:
+def read(text: str, names: tuple[str, ...], state: tuple[str, ...], *, at_rest: bool) -> tuple[Node, str]:
     """The same for a formula as it was typed or pasted, with plain text for it."""
-    return syntax.read(text, declared, CLAIM_FUNCTIONS | _OPERATORS, conditions=True)
+    words = set(_WORD.findall(text))
+    # A file's claims repeat their shorthands. Where each word is known, the other names make no difference.
+    if _PLAIN.fullmatch(text) and words <= {*names, *_FUNCTIONS, *CONNECTIVES, "not"}:
+        names = tuple(name for name in names if name in words or name in state)
+    return _read(text, names, state, at_rest)
+
+
+@lru_cache(maxsize=4096)
+def _read(text: str, names: tuple[str, ...], state: tuple[str, ...], at_rest: bool) -> tuple[Node, str]:
+    declared = syntax.Declared(names, state, at_rest=at_rest)
+    free = {name: count for name, count in vectors.functions(len(state)).items() if name not in declared}
+    return syntax.read(text, declared, _FUNCTIONS | free, conditions=True)
 
 
 @lru_cache(maxsize=2**14)

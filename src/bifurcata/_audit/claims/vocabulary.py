@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache, cached_property
 
+from bifurcata._audit.claims import vectors
 from bifurcata._audit.claims.codimension_two import Degeneracy
 from bifurcata._audit.claims.system import System, generic
 from bifurcata._audit.claims.terms import ORBIT_FACTS, difference
@@ -68,6 +69,7 @@ class Vocabulary:
             *["L"] * (n > 1),
         ]
         others = [*self.conditions, *_FACTS, "period", "lyapunov", "multiplier", "rank", "true", "false"]
+        others += ["critical", *vectors.NAMES]
         special = self.degeneracy.names if self.degeneracy else []
         return tuple(dict.fromkeys(["trace", "det", *numbered, *forms, *others, *chain_names(n), *special]))
 
@@ -84,7 +86,7 @@ class Vocabulary:
     def obstacle(self, name: str) -> str:
         """Why a name has no meaning in the setting, if it has none."""
         kind = self.kind
-        if (name == "coefficient" and not kind) or (
+        if (name in ("coefficient", "critical", "eigenvector") and not kind) or (
             name in _DIRECTIONS and not (kind and kind.supercritical)
         ):
             return f'\'{name}\' needs on = "neimark-sacker" or on = "flip"'
@@ -107,6 +109,8 @@ class Vocabulary:
             )
         if name in _FACTS or name == "period" or name.startswith("lyapunov"):
             return make("fact" if name in _FACTS else "call", name=name)
+        if name in vectors.NAMES:
+            return vectors.named(name, self.system)
         if name == "c1":
             return _named(name, make("negative", derived("trace")))
         if name[0] == "c" and name[1:].isdigit():

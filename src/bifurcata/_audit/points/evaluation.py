@@ -19,7 +19,7 @@ from bifurcata.derive.numbers.values import Values
 #: Their formulas have a value anywhere, but they are meant for a complex pair.
 _OF_A_PAIR = ("alpha", "crossing_speed")
 #: More values than a setting has seeds.
-_FREE_VALUES = 4096
+FREE_VALUES = 4096
 _symbol = lru_cache(maxsize=1024)(sympy.Symbol)
 
 
@@ -27,7 +27,7 @@ _symbol = lru_cache(maxsize=1024)(sympy.Symbol)
 def free_values(name: str) -> Array:
     """The value of a free symbol for each seed: of either sign, and neither small nor large."""
     random = np.random.default_rng(list(name.encode()))
-    return random.choice((-1, 1), _FREE_VALUES) * random.integers(200, 2000, _FREE_VALUES) / 1000
+    return random.choice((-1, 1), FREE_VALUES) * random.integers(200, 2000, FREE_VALUES) / 1000
 
 
 class Terms(Evaluation, ABC):

@@ -39,6 +39,7 @@ _DIFFERENCE = 1e-7
 _BESIDE = 1e-2
 #: Steps of the Illinois method that bring a point of the grid within the corrector's reach.
 _APPROACH = 4
+_CRITICAL = make("spectral", name="critical")
 
 
 @computing()
@@ -84,13 +85,30 @@ def _on_two_conditions(guesses: Batch, name: str, widely: bool) -> Batch:
 
 @computing()
 def touches(guess: Batch) -> bool:
-    """Whether a real multiplier seems critical at one row's values, where the test may keep its sign."""
-    setting = guess.setting
-    if not setting.kind or setting.kind.multipliers == (PAIR,):
+    """Whether a multiplier seems critical at one row's values, in the domain or at a closed form outside it.
+
+    The test may keep its sign there, so that no search finds the place.
+    """
+    setting, vary = guess.setting, [guess.setting.system.vary]
+    here, beside = (
+        _all_fixed_points(Batch(replace(setting, on=None), each.table, each.seeds))
+        for each in (guess, guess.changed(vary, guess.columns(vary) * (1 + _BESIDE)))
+    )
+    if not setting.kind or not len(here) or not len(beside):
         return False
-    here, vary = find(Batch(replace(setting, on=None), guess.table, guess.seeds)), [setting.system.vary]
-    beside = project(here.changed(vary, here.columns(vary) * (1 + _BESIDE)))
-    return bool((abs(here(setting.test)) < _SAME * abs(beside(setting.test))).any())
+    # A neutral saddle has the test of a pair too.
+    pair = setting.kind.multipliers != (PAIR,) or abs(np.asarray(here.terms(_CRITICAL)).imag) > CRITICAL
+    return bool((pair & (abs(here(setting.test)) < _SAME * np.fmin.reduce(abs(beside(setting.test))))).any())
+
+
+def _all_fixed_points(guess: Batch) -> Batch:
+    model = guess.setting.system.model
+    if guess.setting.state != "interior":
+        return _with_given_state(guess)
+    formulas = evaluator_of(model_of(model)).candidates(guess.named(model.parameter_names))[0]
+    states = np.reshape(formulas, (-1, len(model.state)))
+    states = states[(np.isfinite(states) & (states != 0)).all(axis=-1)]
+    return find(guess).extended([guess[np.zeros(len(states), np.intp)].changed(model.state_names, states)])
 
 
 def project(guesses: Batch) -> Batch:
@@ -223,7 +241,7 @@ class _Locus(Problem[Evaluation]):
             second = setting.system.definition.parameter(setting.degeneracy.parameter)
             found &= Axis.of(setting, second).holds(local.points[:, -3])
         if setting.kind and setting.kind.multipliers == (PAIR,):
-            z = np.asarray(batch.terms(make("spectral", name="critical")))
+            z = np.asarray(batch.terms(_CRITICAL))
             found &= (abs(abs(z) - 1) < CRITICAL) & (z.imag > CRITICAL)
         return _inside(batch).only(found)
 

@@ -175,6 +175,14 @@ class Space:
             return touches(guess)
         return bool(np.isclose(find(guess).columns([name]), value, _SAME_ROOT, 0).any())
 
+    def fixed_points(self, point: Point, name: str, value: float) -> Batch:
+        """Those off the locus, where a parameter has this value and the others are a point's."""
+        values = point.floats(self.setting.names) | {name: value}
+        plain = replace(self.setting, on=None, degeneracy=None)
+        return replace(
+            find(Batch(plain, np.array([list(values.values())]), np.zeros(1, np.intp))), setting=self.setting
+        )
+
     def _reseeded(self, point: Point, seed: int) -> Point:
         key = ("reseeded", point, seed)
         if key not in self.memo:
@@ -247,6 +255,8 @@ class Space:
         setting, model = self.setting, self.system.model
         if setting.state != "interior" or not setting.start:
             return find(guesses)
+        if setting.on and self.single and (direct := project(guesses)).found.all():
+            return direct
         first = Batch(replace(setting, on=None), np.array([self._within({})]), np.zeros(1, np.intp))
         if not len(chosen := find(first, widely=False) or find(first)[:1]):
             return find(guesses)

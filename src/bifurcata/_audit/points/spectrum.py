@@ -62,10 +62,28 @@ class Spectrum(Terms):
         if name == "eigenvector":
             entry, unit = node.meaning
             return self._right[entry] / self._right[unit]
+        if name in ("right", "left", "solved"):
+            return self._vector(name, node.children[1:])[int(node.children[0].name)]
         if name in (*REDUCED, *MANIFOLD, "k1", "k2"):
             return self._on_manifold(name, node.children)
         # Any other name is a method's: `second_test`, `eigenvector_residual`, `other_residual`, `rank`, ….
         return getattr(self, name)(*arguments)
+
+    @cached_property
+    def _vectors(self) -> dict[tuple[str, tuple[Node, ...]], Vector]:
+        return {}
+
+    def _vector(self, name: str, given: tuple[Node, ...]) -> Vector:
+        """The critical eigenvector, the adjoint of a given one, or A⁻¹b from the entries of b and of A."""
+        if (name, given) not in self._vectors:
+            n, entries = self.setting.system.n, list(map(self, given))
+            if name == "solved":
+                rows = [entries[n * k : n * (k + 1)] for k in range(1, n + 1)]
+                found = linear.solve(rows, entries[:n], self.pivot_size)
+            else:
+                found = list(map(self._conjugate, self._point(entries).left[0]) if given else self._right)
+            self._vectors[name, given] = found
+        return self._vectors[name, given]
 
     def nearest(self, target: Number, *options: Number) -> Number:
         return self.least(options, [abs(leading(option - target)) for option in options])

@@ -21,6 +21,7 @@ def claim_file(theorems: Record, definition: Definition, model_file: str) -> str
     head: Table = {"model": model_file, "title": f"The theorems of {definition.title or definition.name}"}
     head |= {"assume": " and ".join(theorems.assumptions)} if theorems.assumptions else {}
     head |= {"vary": theorems.parameter} if theorems.parameter else {}
+    head["T"] = "derived"
     tables = [
         _table(head),
         *(f"[[claim]]\n{_table(claims.with_shorthands(claim))}" for claim in claims.all()),
