@@ -56,7 +56,7 @@ def certain(claims):
 
 
 def is_stated(entry):
-    return "theorem" in entry["note"]
+    return "words" in entry["note"] or "quantity" not in entry
 
 
 def failing(claims):
@@ -180,8 +180,8 @@ def test_theorems_in_the_words_of_the_field(claims_of):
         ("saddle type of A", "holds"),
         ("sink type of A", "wrong"),
         ("existence of B", "holds"),
-        ("sink type of B", "holds"),
-        ("sink type of B", "wrong"),
+        ("stable type of B", "holds"),
+        ("stable type of B", "wrong"),
         ("sink type of B", "unchecked"),
         ("h at the flip bifurcation of A", "holds"),
     ]

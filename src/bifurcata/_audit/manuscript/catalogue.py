@@ -1,7 +1,5 @@
 """The derived quantities that a formula is compared with when nothing else says what it is."""
 
-import cmath
-from collections.abc import Sequence
 from math import factorial, prod
 
 from bifurcata._audit.claims.system import generic
@@ -11,7 +9,7 @@ from bifurcata._audit.manuscript.hypotheses import (
     coefficient,
     exponents,
 )
-from bifurcata._audit.manuscript.values import ZERO, Sampler, Where, agree
+from bifurcata._audit.manuscript.values import Sampler, Values, Where, agree
 from bifurcata.derive.model.definition import Definition
 
 
@@ -33,7 +31,7 @@ def _spectral(n: int) -> list[str]:
     return [*(f"derived({name})" for name in names), "-derived(trace)", *planar]
 
 
-def varies(values: Sequence[complex]) -> bool:
+def varies(values: Values) -> bool:
     """A constant equals too many quantities to say which it is."""
-    finite = [value for value in values if cmath.isfinite(value)]
-    return not all(agree(value, finite[0]) or abs(value - finite[0]) < ZERO for value in finite)
+    finite = [value for value in values if value == value]
+    return not all(agree(value, finite[0]) for value in finite)

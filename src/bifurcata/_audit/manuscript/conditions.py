@@ -1,14 +1,21 @@
 """From a condition in a sentence, which words and commas hold together, to a tree."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from bifurcata._audit.manuscript.drafts import compared
 from bifurcata._audit.manuscript.equations import Manuscript
 from bifurcata._audit.manuscript.passages import Passage
 from bifurcata._audit.manuscript.sentences import clauses, marks
-from bifurcata._audit.manuscript.statements import RELATION, SIGNS, split
+from bifurcata._audit.manuscript.statements import RELATION, SIGNS, set_conditions, split
 from bifurcata._errors import BifurcataError
 from bifurcata.derive.language.tree import Node, make
+
+_JOINS = (",", "and", "or", "or else")
+_INTERVAL = re.compile(r"(?:\\left)? *([(\[])([^,]+),([^,]+?)(?:\\right)? *([)\]])")
+#: A relation or a word, with the index of its passage.
+_Piece = tuple[str, int]
 
 
 class Conditions:
@@ -17,6 +24,11 @@ class Conditions:
         #: The passages that have been read, and those that could not be, with the cause.
         self.used: set[int] = set()
         self.unread: dict[int, str] = {}
+        self._sets = {
+            _plain(passage.text.partition("=")[0]): (text, k)
+            for k, passage in enumerate(passages)
+            if (text := set_conditions(passage.text))
+        }
 
     def formula(self, text: str, index: int) -> Node | None:
         """One that stands in the passage of this index."""
@@ -25,51 +37,83 @@ class Conditions:
         except BifurcataError as error:
             self.unread[index] = str(error.args[0])
             return None
-        self.used.add(index)
+        # A set's equations are formulas in their own right.
+        self.used.update([index] * (not set_conditions(self.passages[index].text)))
         return found
 
     def condition(self, marked: str) -> Node | None:
-        """`and` binds before `or`. A comma is `and`, except in the list "A, B or C"."""
-        atoms: list[Node | None] = []
-        joins, index = [""], 0
-        for piece in clauses(marked, self.passages):
-            if isinstance(piece, int):
-                index = piece
-            elif (join := piece.strip(", ")) in ("", "and", "or", "or else"):
-                joins[-1] = join or joins[-1]
-            else:
-                atoms.append(self._relation(piece, index))
-                joins.append("")
-        if not atoms or None in atoms:
+        groups = self.alternatives(marked)
+        if not groups or any(not group or None in group for group in groups):
             return None
+        return joined("or", [joined("and", list(filter(None, group))) for group in groups])
+
+    def alternatives(self, marked: str) -> list[list[Node | None]]:
+        """The tests in each, with None for one that cannot be read.
+
+        `and` binds before `or`. A comma is `and`, except in the list "A, B or C".
+        """
+        atoms: list[list[Node | None]] = []
+        joins, before = [""], ""
+        for piece, index in self._pieces(marked):
+            if piece in _JOINS:
+                joins[-1] = piece.strip(",") or joins[-1]
+            elif RELATION.search(piece):
+                atoms.append(self._relation(before := piece, index))
+                joins.append("")
+            elif _ends_in_value(before) and not re.search(r"> *0$", before):
+                # In a ≠ 2, 3 and in h = h₁ or h₂ the left side goes without saying.
+                *stem, _ = split(before, RELATION)
+                (last, other), joins[-1] = (
+                    (atoms[-1][-1], *self._relation("".join([*stem, piece]), index)),
+                    "",
+                )
+                either = last and other and last.name == "=="
+                atoms[-1][-1:] = [make("or", last, other)] if last and other and either else [last, other]
         between = joins[1:-1]
         listed = between[-1:] == ["or"] and not any(between[:-1])
-        groups: list[list[Node]] = []
-        for join, atom in zip(["or", *between], filter(None, atoms), strict=True):
+        groups: list[list[Node | None]] = []
+        for join, atom in zip(["or", *between], atoms, strict=False):
             groups += [[]] * (listed or join.startswith("or"))
-            groups[-1] += conjuncts(atom)
-        return joined("or", [joined("and", group) for group in groups])
+            groups[-1] += atom
+        return groups
 
-    def supposed(self, marked: str, *, let: bool) -> list[Node] | None:
-        """The parts of a hypothesis. After `let`, a name's formula only defines it."""
-        if not (found := self.condition(marked)):
-            return None
-        kept = [t for t in conjuncts(found) if not (let and t.name == "==" and t.children[0].kind == "alias")]
-        self.used.difference_update(marks(marked) if let else ())
-        return kept
+    def _pieces(self, marked: str) -> Iterator[_Piece]:
+        for index, words in zip(marks(marked), re.split(r"[⟨⟦]\d+[⟩⟧]", marked)[1:], strict=True):
+            text = self.passages[index].text
+            yield from self._opened(set_conditions(text) or text, index, nested=False)
+            yield words.strip(", ") or ",", index
 
-    def _relation(self, text: str, index: int) -> Node | None:
+    def _opened(self, text: str, index: int, *, nested: bool) -> Iterator[_Piece]:
+        """Membership of an interval, or of a set that the paper defines, is written as its conditions."""
+        for piece in clauses(text):
+            member, *rest = split(piece, RELATION)
+            name = rest[1].strip() if rest[::2] == ["\\in"] else ""
+            if ends := _INTERVAL.fullmatch(name):
+                low, high = (" \\le " if end in "[]" else "<" for end in (ends[1], ends[4]))
+                yield f"{ends[2]}{low}{member}" + f"{high}{ends[3]}" * ("infty" not in ends[3]), index
+            elif _plain(name) in self._sets and not nested:
+                yield from self._opened(*self._sets[_plain(name)], nested=True)
+            elif not name.startswith("\\mathbb{R}"):
+                yield piece, index
+
+    def _relation(self, text: str, index: int) -> list[Node | None]:
         parts = split(text, RELATION)
-        if not parts[1:] or not all(sign in SIGNS for sign in parts[1::2]):
+        if not all(sign in SIGNS for sign in parts[1::2]):
             self.unread[index] = "it is no equation or inequality"
-            return None
-        sides = [self.formula(side.strip(), index) for side in parts[::2]]
-        tests = zip(pairwise(filter(None, sides)), parts[1::2], strict=True)
-        return (
-            None
-            if None in sides
-            else joined("and", [make("compare", *pair, name=SIGNS[sign]) for pair, sign in tests])
-        )
+            return [None]
+        sides = pairwise(self.formula(side.strip(), index) for side in parts[::2])
+        tests = zip(sides, parts[1::2], strict=True)
+        return [left and right and compared(left, SIGNS[sign], right) for (left, right), sign in tests]
+
+
+def _ends_in_value(relation: str) -> bool:
+    """Whether a relation is one equation or its denial, so that a further right side may follow."""
+    signs = split(relation, RELATION)[1::2]
+    return len(signs) == 1 and SIGNS.get(signs[0]) in ("==", "!=")
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s{}]", "", name)
 
 
 def joined(connective: str, parts: Sequence[Node]) -> Node:

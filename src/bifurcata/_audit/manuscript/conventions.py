@@ -7,7 +7,7 @@ from math import factorial, prod
 
 from bifurcata._audit.claims.system import generic
 from bifurcata._audit.manuscript.equations import Manuscript, Quantity, aliases
-from bifurcata._audit.manuscript.hypotheses import Hypothesis, Rivals, Settings, coefficient
+from bifurcata._audit.manuscript.hypotheses import Hypothesis, Rivals, Settings, coefficient, controlled
 
 _NEIMARK_SACKER = "neimark-sacker"
 #: The steps of our derivation that belong together, with the locus on which they have a meaning.
@@ -35,11 +35,16 @@ _LETTERS = {
         "Fat1": "jury1",
         "Fatminus1": "jury2",
     },
-    _NEIMARK_SACKER: {"rho": "non_resonance", "sigma": "crossing_speed", "omega": "beta", "L1": "L"},
+    _NEIMARK_SACKER: {"rho": "non_resonance", "sigma": "crossing_speed", "omega": "beta", "L1": "L"}
+    | {"mu": "lambda"},
     "flip": {"sigma": "crossing_speed", "alpha1": "k1", "alpha2": "k2", "lambda2": "mu2"},
 }
 #: These mean little else, so that one is worth a guess.
 _TELLING = re.compile(r"xi\d\d|L|k\d|mu2")
+#: These steps are those of our own T, whatever a claim declares.
+_IN_OUR_T = re.compile(r"[TS]\d\d|h\d\d|c1")
+#: The names of the coefficients in any dimension.
+_PROJECTED = {"cfold": "fold", "cflip": "flip", "cNS": _NEIMARK_SACKER}
 _ACCENT = re.compile(r"(?:_(?:hat|tilde|bar|breve|star))+$")
 _COMPLEX = re.compile(r"[^\W\d_]+_(20|11|02|21)")
 
@@ -53,7 +58,8 @@ def hypotheses(
         if quantity.topic.point not in faces:
             sections.setdefault((quantity.topic.section, quantity.topic.locus), []).append(quantity)
     for quantities in sections.values():
-        for rivals in (*_indexed(paper, settings, quantities), *_own(paper, settings, quantities)):
+        readers = (_indexed, _own, _projected)
+        for rivals in (each for reader in readers for each in reader(paper, settings, quantities)):
             yield min(q.order for q in rivals[0].meanings if q.formulas), rivals
 
 
@@ -79,31 +85,76 @@ def _own(paper: Manuscript, settings: Settings, quantities: Sequence[Quantity]) 
     topic = quantities[0].topic
     steps = {symbol.name.replace("_", ""): symbol.name for symbol in generic(len(paper.model.state))}
     letters = steps | {"crossingspeed": "crossing_speed"} | _LETTERS[""] | _LETTERS.get(topic.locus, {})
-    complex_stems = {q.name.split("_")[0] for q in quantities if q.name.endswith("_02") and _has_i(q)}
+    stems = {q.name.split("_")[0] for q in quantities if q.name.endswith("_02") and _is_complex(q)}
     meant = {}
     for quantity in quantities:
         name = re.sub(
-            r"^j(?=_\d+$)|^P(?=_at)", lambda m: "jury" if m[0] == "j" else "F", _ACCENT.sub("", quantity.name)
+            r"^j(?=_\d+$)|^\w+(?=_at_(minus)?1$)",
+            lambda m: "jury" if m[0] == "j" else "F",
+            _ACCENT.sub("", quantity.name),
         )
-        if (index := _COMPLEX.fullmatch(name)) and name.split("_")[0] in complex_stems:
+        if (index := _COMPLEX.fullmatch(name)) and name.split("_")[0] in stems:
             name = f"xi{index[1]}"
-        meant[quantity] = letters.get(name.replace("_", ""), "")
+        used = [each for each in aliases(quantity.formulas) if each.name.split("_")[0] in stems]
+        # Whatever its name, a real part that is made of the complex coefficients is L.
+        made_of_them = used[1:] and _has(quantity, "re") and not name.startswith("xi")
+        meant[quantity] = "L" if made_of_them else letters.get(name.replace("_", ""), "")
+    if settings.at(topic, topic.locus).frame:
+        meant = {quantity: name for quantity, name in meant.items() if not _IN_OUR_T.fullmatch(name)}
     for pattern, on in _FAMILIES.items():
         family = {
             q: name for q, name in meant.items() if re.fullmatch(pattern, name) and on in ("", topic.locus)
         }
         if family:
             meanings = {quantity: f"derived({_in_claims(name)})" for quantity, name in family.items()}
-            meanings |= _derivatives(list(family)) if pattern.startswith("xi") else {}
+            # Jury's condition has the sign that the polynomial has far to the left.
+            odd = (q for q in family if q.name.endswith("_at_minus1") and len(paper.model.state) % 2)
+            meanings |= {quantity: f"-{meanings[quantity]}" for quantity in odd}
             likely = all(_TELLING.fullmatch(name) for name in family.values())
             needed = max(2, (len(family) + 1) // 2)
-            yield [Hypothesis(meanings, settings.at(topic, on), "its name", needed, likely, by_name=True)]
+            plain = Hypothesis(meanings, settings.at(topic, on), "its name", needed, likely, by_name=True)
+            if pattern.startswith("xi"):
+                yield list(_complex_coefficients(plain, family))
+            elif "lambda" in family.values():
+                lower = {
+                    q: f"conj({text})" if family[q] == "lambda" else text for q, text in meanings.items()
+                }
+                yield [plain, replace(plain, meanings=lower)]
+            else:
+                yield [*(controlled(plain, paper) if topic.titled("control") and not on else ()), plain]
 
 
-def _has_i(quantity: Quantity) -> bool:
-    return any(
-        node.kind == "constant" and node.name == "i" for tree in quantity.formulas for node in tree.walk()
-    )
+def _complex_coefficients(plain: Hypothesis, names: dict[Quantity, str]) -> Iterator[Hypothesis]:
+    """They may be the coefficients or, as with Kuznetsov, the derivatives."""
+    likely = plain.likely and not any(_has(quantity, "inner") for quantity in names)
+    yield replace(plain, meanings={**plain.meanings, **_derivatives(list(names))}, likely=likely)
+    scaled = {q: _factor(tuple(map(int, name[2:]))) + plain.meanings[q] for q, name in names.items()}
+    yield replace(plain, meanings=scaled, likely=False)
+
+
+def _projected(paper: Manuscript, settings: Settings, quantities: Sequence[Quantity]) -> Iterator[Rivals]:
+    """A deciding coefficient or a speed, in an inner product with the adjoint eigenvector."""
+    for quantity in (q for q in quantities if _has(q, "inner") and not _COMPLEX.fullmatch(q.name)):
+        name, topic = quantity.name.replace("_", ""), quantity.topic
+        where = settings.at(topic, _PROJECTED.get(name, topic.locus))
+        target = {"flip": "k2", _NEIMARK_SACKER: "L"}.get(where.on, "") if where.frame else "coefficient"
+        target = (
+            "crossing_speed"
+            if any(each.name == "jacobian_rate" for each in aliases(quantity.formulas))
+            else target
+        )
+        if where.on and target:
+            where = replace(where, frame=where.frame or ()) if name in _PROJECTED else where
+            yield [Hypothesis({quantity: f"derived({target})"}, where, "a projection", 1, True, by_name=True)]
+
+
+def _is_complex(quantity: Quantity) -> bool:
+    nodes = (node for tree in quantity.formulas for node in tree.walk())
+    return _has(quantity, "inner") or any(node.kind == "constant" and node.name == "i" for node in nodes)
+
+
+def _has(quantity: Quantity, function: str) -> bool:
+    return any(node.operation == function for tree in quantity.formulas for node in tree.walk())
 
 
 def _by_letters(quantities: Sequence[Quantity]) -> dict[str, dict[Quantity, str]]:
@@ -155,7 +206,7 @@ def _indexed(paper: Manuscript, settings: Settings, quantities: Sequence[Quantit
 
     def hypothesis(meanings: dict[Quantity, str], reason: str, on: str = "") -> Rivals:
         needed = max(2, (len(meanings) + 1) // 2)
-        return [Hypothesis(meanings, replace(where, on=on), reason, needed)] * bool(meanings)
+        return [Hypothesis(meanings, settings.at(topic, on), reason, needed)] * bool(meanings)
 
     numbered: dict[Quantity, str] = {}
     for stem, indices in stems.items():

@@ -1,22 +1,23 @@
 """A manuscript's equations as trees, in which each name is the model's or points to its definition."""
 
 import re
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from bifurcata._audit.manuscript import algebra
 from bifurcata._audit.manuscript.notation import Notation
 from bifurcata._audit.manuscript.passages import Passage, Topic
 from bifurcata._audit.manuscript.statements import MATRIX, Statement, items
+from bifurcata._errors import BifurcataError
 from bifurcata.derive.language.syntax import FormulaError
 from bifurcata.derive.language.tree import Node, make
 from bifurcata.derive.model.definition import Definition
 
-_EXCLUDED = re.compile(r"(?:in which|unless|only if)(?: \$[^$]*\$)?$")
-_SUPPOSED = re.compile(
-    r"\b(?:if|when|whenever|suppose|assume|provided)\b(?:(?!then|where)[^.,:])*$", re.IGNORECASE
-)
-_PAIR = re.compile(r"(.+)_\{1, ?2\}")
+#: Of shorthands within shorthands, where all are written out.
+_MAX_NESTING = 4
+_PAIR = re.compile(r"(.+)_\{(\d), ?(\d)\}")
 
 
 @dataclass(eq=False)
@@ -55,7 +56,9 @@ class Equation:
 class Manuscript(Notation):
     """Reads the statements of a paper on a model."""
 
-    def __init__(self, statements: Iterable[Statement], model: Definition) -> None:
+    def __init__(self, statements: Iterable[Statement], model: Definition, cases: Iterable[Passage]) -> None:
+        """`cases` are the passages that the text supposes."""
+        self._cases = set(map(id, cases))
         self.statements = list(statements)
         self._places = {id(each.passage): k for k, each in enumerate(self.statements)}
         self.equations: list[Equation] = []
@@ -65,16 +68,18 @@ class Manuscript(Notation):
         self.defined: dict[str, list[Quantity]] = {}
         self._undefined: dict[str, Quantity] = {}
         self._quantities: dict[int, Quantity] = {}
-        scalars = [(k, part) for k, whole in enumerate(self.statements) for part in _scalar(whole)]
-        super().__init__([part for _, part in scalars], model)
-        for order, statement in scalars:
-            self._add(statement, order)
+
+        parts = [(k, part) for k, whole in enumerate(self.statements) for part in scalars(whole)]
+        super().__init__([part for _, part in parts], model)
+        for order, statement in parts:
+            self._add(self.with_vectors(statement), order)
         counts = Counter(equation.name for equation in self.equations)
         self.equations = [
             each for each in self.equations if not self._is_condition(each, counts[each.name] > 1)
         ]
         for equation in self.equations:
             self._define(equation)
+
         for equation in self.equations:
             self.quantity(equation).formulas = [
                 self.resolved(tree, equation.order) for tree in equation.trees
@@ -90,6 +95,23 @@ class Manuscript(Notation):
             self.decorated(name) for name in self._undefined if name.endswith(("_tilde", "_bar", "_star"))
         ]
 
+    @property
+    def critical(self) -> list[str]:
+        """The parameters that a section on a bifurcation sets to a value with their name, as in r = r₀."""
+        sides = (each.sides for each in self.statements if each.sides[1:] and each.passage.topic.locus)
+        pairs = ((self.own_name(left), self.decorated(self.left_name(right))) for left, right, *_ in sides)
+        return [own for own, named in pairs if own and own == named]
+
+    def is_case(self, passage: Passage) -> bool:
+        return id(passage) in self._cases
+
+    def with_vectors(self, statement: Statement) -> Statement:
+        """A statement on an eigenvector, with each row or column in it as a vector."""
+        if not algebra.VECTOR.fullmatch(self.left_name(statement.sides[0])):
+            return statement
+        n = len(self.model.state)
+        return replace(statement, sides=tuple(algebra.as_vector(s, statement, n) for s in statement.sides))
+
     def defines(self, order: int) -> bool:
         return any(quantity.order == order for each in self.defined.values() for quantity in each)
 
@@ -104,11 +126,11 @@ class Manuscript(Notation):
         visible = self.visible(name, order)
         return tuple(later or [q for q in known if q.topic.section == visible.topic.section] or [visible])
 
-    def visible(self, name: str, order: int) -> Quantity:
+    def visible(self, name: str, order: float) -> Quantity:
         """A name means a definition in the same display, or else the last one before, or else the next."""
-        here = self.statements[order].passage
+        here = self.statements[int(order)].passage
 
-        def distance(other: Quantity) -> tuple[bool, bool, bool, int]:
+        def distance(other: Quantity) -> tuple[bool, bool, bool, float]:
             assert other.statement is not None
             beside = other.statement.passage is here and other.order != order
             return (
@@ -119,6 +141,9 @@ class Manuscript(Notation):
             )
 
         others = [other for other in self.defined.get(name, ()) if other.order != order]
+        if name.removesuffix("_hat") in ("q", "lambda") and algebra.is_projection(here.text):
+            # Each bifurcation has its own multiplier and eigenvector.
+            others = [other for other in others if other.topic.section == here.topic.section]
         return min(others, key=distance) if others else self._undefined.setdefault(name, Quantity(name, name))
 
     def reached(self, quantity: Quantity, known: Container[Quantity]) -> list[Quantity]:
@@ -130,16 +155,16 @@ class Manuscript(Notation):
                 waiting += [] if name in known else aliases(name.formulas[-1:])
         return list(found)
 
-    def place(self, passage: Passage) -> int:
-        """The index of a statement in a passage, or else of the nearest one, for the names that it sees."""
+    def place(self, passage: Passage) -> float:
+        """The index of a statement in a passage, or else a place between two, for the names that it sees."""
         if (own := self._places.get(id(passage))) is not None:
             return own
-        return min(range(len(self.statements)), key=lambda k: abs(self.statements[k].line - passage.line))
+        return bisect_right(self.statements, passage.line, key=lambda each: each.line) - 0.5
 
-    def formula(self, side: str, order: int) -> Node:
+    def formula(self, side: str, order: float) -> Node:
         return self.resolved(self.parsed(side), order)
 
-    def resolved(self, tree: Node, order: int) -> Node:
+    def resolved(self, tree: Node, order: float) -> Node:
         """The model's names become inputs, and the paper's point to a `Quantity`."""
         if tree.kind != "name":
             children = [self.resolved(child, order) for child in tree.children]
@@ -153,12 +178,19 @@ class Manuscript(Notation):
             return make(tree.kind, *children, name=tree.name)
         if own := self.model_name(tree.name):
             return make("input", name=own)
+        if tree.name == "iota" and "iota" in self._named:
+            return make("constant", name="i")
         if tree.name in ("e", "i", "pi", "π") and tree.name not in self.defined:
             return make("constant", name=tree.name.replace("π", "pi"))
         return make("alias", name=tree.name, meaning=self.visible(tree.name, order))
 
     def _add(self, statement: Statement, order: int) -> None:
         sides = statement.sides
+        if sides[2:] and sides[-1] == "0" and (self._left(sides[0]) or ("", ()))[1]:
+            # F(λ) = λ² - … = 0 defines F.
+            sides = sides[:-1]
+        if sides[0].startswith("-") and self._left(sides[0][1:]):
+            sides = (sides[0][1:], *(f"-({side})" for side in sides[1:]))
         if len(sides) < 2 or any(MATRIX in side or items(side) for side in sides):
             return
         lefts = [self._left(side) for side in sides[:-1]]
@@ -186,9 +218,8 @@ class Manuscript(Notation):
         passage = equation.statement.passage
         if not equation.name or equation.step or self.model_name(equation.name):
             return False
-        constant, supposed = not equation.trees[-1].has("name"), bool(_SUPPOSED.search(passage.prose))
-        zero = equation.trees[-1].name == "0" and _EXCLUDED.search(passage.prose) is not None
-        return (constant and supposed) or (repeated and (zero or (passage.inline and (constant or supposed))))
+        constant, supposed = not equation.trees[-1].has("name"), self.is_case(passage)
+        return (constant and supposed) or (repeated and (supposed or (constant and passage.inline)))
 
     def _define(self, equation: Equation) -> None:
         """Next values, the model's names, examples' values and offsets (u = x - x*) define nothing."""
@@ -203,9 +234,9 @@ class Manuscript(Notation):
             label, name, [], equation.statement, equation.order
         )
         last = equation.trees[-1]
-        shift = re.fullmatch(r"\w+ - (\w+)", str(last)) if last.size == 4 else None
-        offset = shift and self.model_name(shift[1]) in self.model.state_names
-        if name and not (equation.step or self.model_name(name) or is_example(last) or offset):
+        offset = self._is_offset(last)
+        example = is_example(last) or (quantity.topic.is_example and not last.has("name"))
+        if name and not (equation.step or self.model_name(name) or example or offset):
             # Of two formulas for one name in one display, the second is likely to have the wrong name.
             known = self.defined.setdefault(name, [])
             if all(
@@ -213,6 +244,10 @@ class Manuscript(Notation):
                 for other in known
             ):
                 known.append(quantity)
+
+    def _is_offset(self, tree: Node) -> bool:
+        shift = re.fullmatch(r"\w+ - (\w+)", str(tree)) if tree.size == 4 else None
+        return shift is not None and self.model_name(shift[1]) in self.model.state_names
 
 
 def aliases(trees: Iterable[Node]) -> list[Quantity]:
@@ -227,6 +262,21 @@ def written_out(tree: Node, known: Container[Quantity]) -> Node:
     return tree.with_children(tuple(written_out(child, known) for child in tree.children))
 
 
+def spelled(tree: Node, meanings: Mapping[Quantity, str]) -> str:
+    """A formula as a claim can have it with no shorthands. It raises an error if a name has no meaning."""
+
+    def opened(node: Node, within: tuple[Quantity, ...]) -> Node:
+        if node.kind != "alias":
+            return node.with_children(tuple(opened(child, within) for child in node.children))
+        if node.meaning in meanings:
+            return make("name", name=f"({meanings[node.meaning]})")
+        if not node.meaning.formulas or node.meaning in within or within[_MAX_NESTING:]:
+            raise BifurcataError(f"{node.name} has no definition")
+        return opened(node.meaning.formulas[-1], (*within, node.meaning))
+
+    return str(opened(tree, ()))
+
+
 def is_example(tree: Node) -> bool:
     """Whether a formula is a number with decimals, or has rounded ones, as those in examples do."""
     nodes = list(tree.walk())
@@ -235,12 +285,12 @@ def is_example(tree: Node) -> bool:
     return any(node.kind == "number" and re.search(decimals, node.name) for node in nodes)
 
 
-def _scalar(statement: Statement) -> list[Statement]:
+def scalars(statement: Statement) -> list[Statement]:
     """An equation between two matrices, entry by entry. Of A·x + f, the last column counts. ± gives two."""
     if (pair := _PAIR.fullmatch(statement.sides[0])) and "\\pm" in statement.sides[-1]:
         return [
             replace(statement, sides=(f"{pair[1]}_{k}", re.sub(r"\\pm(?![a-z])", sign, statement.sides[-1])))
-            for k, sign in ((1, "+"), (2, "-"))
+            for k, sign in ((pair[2], "+"), (pair[3], "-"))
         ]
     if len(statement.sides) != 2 or MATRIX not in statement.sides[0]:
         return [statement]

@@ -140,7 +140,7 @@ class Expansions(Polynomials):
                 rivals.append(
                     Hypothesis(
                         meanings,
-                        replace(where, on=on),
+                        replace(self.settings.at(topic, on), vary=where.vary),
                         reason,
                         likely=likely,
                         key=inherited,
@@ -173,6 +173,7 @@ class Expansions(Polynomials):
                 min(2, len(found) - 1) or 1,
                 likely,
                 orders=(expansion.equation.order,),
+                strays=tuple(q for powers in found.keys() - names.keys() for q in found[powers].quantities),
             )
         ]
 

@@ -1,12 +1,13 @@
 """A hypothesis says what several of a paper's formulas stand for. Those that agree with it are its votes."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations, combinations_with_replacement
 
 from bifurcata._audit.manuscript.equations import Manuscript, Quantity, aliases
 from bifurcata._audit.manuscript.passages import Topic
-from bifurcata._audit.manuscript.values import Where
+from bifurcata._audit.manuscript.values import Columns, Where
 from bifurcata.derive.model.definition import Definition
 
 #: The highest order of the coefficients that papers print.
@@ -32,6 +33,8 @@ class Hypothesis:
     key: object = None
     #: The places of the equations that it explains without being about their names.
     orders: tuple[int, ...] = ()
+    #: The names that stand before a monomial for which it has no quantity.
+    strays: tuple[Quantity, ...] = ()
 
 
 #: Hypotheses on the same formulas, of which at most one is right. The likeliest comes first.
@@ -44,9 +47,11 @@ class Settings:
 
     vary: str
     default: str
+    #: By section and locus, the coordinates that the paper sets up.
+    frames: Mapping[tuple[int, str], Columns] = field(default_factory=dict)
 
     def at(self, topic: Topic, on: str = "") -> Where:
-        return Where(self.vary or topic.vary or self.default, on)
+        return Where(self.vary or topic.vary or self.default, on, frame=self.frames.get((topic.section, on)))
 
 
 def monomial(names: Sequence[str], powers: Sequence[int]) -> str:
@@ -56,6 +61,11 @@ def monomial(names: Sequence[str], powers: Sequence[int]) -> str:
 def coefficient(model: Definition, equation: int, powers: Sequence[int], vary: str = "") -> str:
     """A Taylor coefficient. A power after those of the state variables is that of `vary`."""
     return f"coeff({model.state_names[equation]}, {monomial((*model.state_names, vary), powers)})"
+
+
+def unranked(target: str) -> str:
+    """Multipliers change their order, which a few points may not show."""
+    return re.sub(r"derived\(multiplier\d+\)", "multiplier", target)
 
 
 def exponents(count: int, orders: Iterable[int]) -> Iterator[tuple[int, ...]]:
@@ -71,7 +81,8 @@ def controlled(plain: Hypothesis, paper: Manuscript) -> Rivals:
         return []
     section, n = quantities[0].topic.section, len(paper.model.state)
     used = aliases(tree for quantity in quantities for tree in quantity.formulas)
-    gains = [name for name in used if not name.formulas or name.topic.section != section]
+    gains = [name for name in used if not name.formulas]
+    gains = gains or [name for name in used if name.topic.section != section]
     gains = sorted((name for name in gains if not paper.decorated(name.name)), key=lambda name: name.name)
     laws = {"hybrid": ["alpha"], "exponential": [f"s{k + 1}" for k in range(n)]}
     found = []

@@ -1,24 +1,25 @@
 """Formulas whose place shows their meaning: in a matrix, in a point, in the map, or as a critical value."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 
 from bifurcata._audit.claims.system import generic
 from bifurcata._audit.manuscript.equations import Equation, Manuscript, Quantity, is_example
 from bifurcata._audit.manuscript.hypotheses import Hypothesis, Rivals, Settings, coefficient, controlled
-from bifurcata._audit.manuscript.passages import LOCI, Topic
+from bifurcata._audit.manuscript.passages import LOCI, Topic, bifurcation_in
 from bifurcata._audit.manuscript.points import Points, State
 from bifurcata._audit.manuscript.statements import Matrix, Statement, coordinates
+from bifurcata._audit.manuscript.values import Where
 from bifurcata.derive.language.syntax import FormulaError
 from bifurcata.derive.language.tree import Node
 from bifurcata.derive.steps import Derived
 
 _FIXED = r"fixed.{0,3}point|equilibri|steady"
-#: After these words an equation is a case, and no coordinate.
-_CONDITIONAL = re.compile(r"\b(?:unless|if|when)$")
 _EIGENVECTOR = re.compile(r"[qvw](_.*)?")
+#: An identity with a modulus or a root may need a hypothesis, and λ(r) would be read as a product.
+_UNSAFE = re.compile(r"\||\\sqrt|[\w}] *(?:\\left)?\( *\\?[\w{}^*]+ *(?:\\right)?\)")
 #: A line of prose is shorter than this between the coordinates of one point.
 _LONGEST_GAP = 12
 
@@ -26,7 +27,7 @@ _LONGEST_GAP = 12
 def _of_an_example(topic: Topic, trees: Collection[Node]) -> bool:
     """Under an example's title, whole numbers too hold only for its values."""
     numbers = not any(tree.has("input", "alias") for tree in trees)
-    return any(map(is_example, trees)) or (numbers and topic.titled("example|numerical|simulation"))
+    return any(map(is_example, trees)) or (numbers and topic.is_example)
 
 
 def _on_fixed_points(quantity: Quantity) -> bool:
@@ -39,6 +40,8 @@ class Layouts:
         self.paper, self.settings, self.points, self.state = paper, settings, points, paper.model.state_names
         #: The entries of matrices and points, which no equation defines.
         self.entries: list[Quantity] = []
+        #: The names in the matrix of a map's linear part, where none has a formula.
+        self.linear_part: dict[Quantity, str] = {}
 
     def hypotheses(self) -> Iterator[tuple[int, Rivals]]:
         """Each with its place in the paper."""
@@ -51,7 +54,8 @@ class Layouts:
             is_vector = statement.sides[1:] and _EIGENVECTOR.fullmatch(
                 self.paper.left_name(statement.sides[0])
             )
-            if len(cells) == len(self.state) and not (statement.arrow or is_vector):
+            is_special = id(statement.passage) in self.points.special_passages
+            if len(cells) == len(self.state) and not (statement.arrow or is_vector or is_special):
                 point = [
                     self._entry(cell, f"{x}*", statement, order)
                     for x, cell in zip(self.state, cells, strict=True)
@@ -96,6 +100,35 @@ class Layouts:
                     [Hypothesis({quantity: "0"}, where, reason, int(not certain), by_name=not certain)],
                 )
 
+    def equated(self, explained: Container[Quantity]) -> Iterator[tuple[Node, Quantity]]:
+        """Neighbouring sides that are both formulas, outside cases and what has been explained."""
+        done = {
+            id(quantity.statement)
+            for quantity in map(self.paper.quantity, self.paper.equations)
+            if quantity in explained
+        }
+        for order, statement in enumerate(self.paper.statements):
+            passage = statement.passage
+            if (
+                statement.arrow
+                or any(map(_UNSAFE.search, statement.sides))
+                or id(statement) in done
+                or self.paper.is_case(passage)
+                or passage.topic.is_example
+            ):
+                continue
+            sides = [self._entry(side, "an identity", statement, order) for side in statement.sides]
+            formulas = [
+                each
+                for each, side in zip(sides, statement.sides, strict=True)
+                if each.formulas
+                and each.formulas[0].children
+                and not self.paper.left_name(side.removeprefix("-"))
+            ]
+            yield from (
+                (left.formulas[0], right) for left, right in pairwise(formulas) if statement.sides[1:]
+            )
+
     def _face(self, point: str) -> State | str:
         return (self.points.named[point] or "") if point in self.points.faces else ""
 
@@ -109,8 +142,10 @@ class Layouts:
             name = self.paper.model_name(equation.name) or self.paper.decorated(equation.name)
             if name not in self.paper.model.parameter_names or equation.step or equation.arguments:
                 continue
-            # A value at a point of codimension 2 holds only with the other parameter's.
-            if (topic := quantity.topic).titled("codimension"):
+            # A value at a point of codimension 2 holds only with the other parameter's, and one at a
+            # multiplier 1 is left to the theorems.
+            sentence = re.split(r"\.\$? ", equation.statement.passage.prose)[-1]
+            if (topic := quantity.topic).titled("codimension") or bifurcation_in(sentence) not in ("", *LOCI):
                 continue
             tree, varied = quantity.formulas[-1], name == self.settings.at(topic).vary
             ours = Derived(re.sub("_hat$|_tilde$|_", "", equation.name)) in generic(len(self.state))
@@ -127,7 +162,11 @@ class Layouts:
                 yield [
                     Hypothesis(
                         {quantity: name},
-                        replace(self.settings.at(topic, on), state=self._face(topic.point)),
+                        Where(
+                            name if varied or not topic.locus else self.settings.at(topic).vary,
+                            on,
+                            state=self._face(topic.point),
+                        ),
                         "a critical value",
                         1,
                         varied and not ours and on == topic.locus,
@@ -171,6 +210,8 @@ class Layouts:
                 fresh.append(quantity)
         if len(set(meanings.values())) < n * n:
             return []
+        if statement.arrow and not any(quantity.formulas for quantity in meanings):
+            self.linear_part |= meanings
         trees = [tree for quantity in meanings for tree in quantity.formulas]
         if _of_an_example(statement.passage.topic, trees):
             return []
@@ -222,9 +263,9 @@ class Layouts:
 
     def _map(self, equations: dict[str, Quantity]) -> Rivals:
         where = replace(self.settings.at(next(iter(equations.values())).topic), state="any")
-        return [
-            Hypothesis({q: f"next({x})" for x, q in equations.items()}, where, "the map", 1, by_name=True)
-        ]
+        plain = Hypothesis({q: f"next({x})" for x, q in equations.items()}, where, "the map", 1, by_name=True)
+        # The other laws hold a fixed point, which has no meaning at any state.
+        return [plain, *(law for law in controlled(plain, self.paper) if law.where.control == "hybrid")]
 
     def _point(self, typed: dict[str, Quantity], names: dict[Quantity, str]) -> Rivals:
         """The interior fixed point, or one that has a closed form with zeros in the same places."""
@@ -251,7 +292,7 @@ class Layouts:
             reason,
             1,
             by_name=len(given) < max(2, len(self.state))
-            and not _CONDITIONAL.search(first.statement.passage.gap if first.statement else ""),
+            and not (first.statement and self.paper.is_case(first.statement.passage)),
         )
         rivals = [] if zeros else [interior]
         stateless = not self._has_state(trees.values())

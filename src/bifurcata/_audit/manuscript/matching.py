@@ -3,82 +3,107 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
-from bifurcata._audit.manuscript import conventions
+from bifurcata._audit.manuscript import algebra, conventions
 from bifurcata._audit.manuscript.catalogue import catalogue, varies
-from bifurcata._audit.manuscript.equations import Equation, Manuscript, Quantity, is_example
+from bifurcata._audit.manuscript.equations import Equation, Manuscript, Quantity, aliases, is_example, spelled
 from bifurcata._audit.manuscript.expansions import Expansions
 from bifurcata._audit.manuscript.hypotheses import (
+    Hypothesis,
     Rivals,
     Settings,
 )
 from bifurcata._audit.manuscript.layouts import Layouts
+from bifurcata._audit.manuscript.passages import Topic
 from bifurcata._audit.manuscript.points import Points
-from bifurcata._audit.manuscript.values import Sampler, Where, equal
+from bifurcata._audit.manuscript.values import SHORTEST_NEAR, Sampler, Where, equal
 from bifurcata._audit.manuscript.voting import Match, Voting
-from bifurcata.derive.language.tree import Node
+from bifurcata._errors import BifurcataError
+from bifurcata.derive.language.tree import Node, make, number
 
-#: One edit takes a shorter formula to almost anything, so that its being near a quantity says nothing.
-_SHORTEST_NEAR = 12
 _SMALL = re.compile("(var)?epsilon|mu|delta")
+_ANGLE = re.compile(r"e\^\(i\*(theta\w*)\)")
 _DEPENDS_ON_T = re.compile(r"\((?:[FG]_|p[hs]i_|xi|l1|d[15]|[TS]2)")
 _ANY_POINT = re.compile(r"(any|an arbitrary|every) (point|state)\W*$")
+#: What the names that `notation` makes stand for, where the paper has no formula for them.
+_OPERATORS = {"det_J": "derived(det)", "tr_J": "derived(trace)", "crossing_speed": "derived(crossing_speed)"}
 
 
 class Matcher(Voting):
     def __init__(self, paper: Manuscript, sampler: Sampler, settings: Settings, points: Points) -> None:
         super().__init__(paper, sampler, settings)
-        self.layouts, self.faces = Layouts(paper, settings, points), points.faces
+        self.layouts, self.points = Layouts(paper, settings, points), points
 
     def run(self) -> None:
         expansions = Expansions(self.paper, self.settings)
-        named = conventions.hypotheses(self.paper, self.settings, self.faces)
+        named = list(conventions.hypotheses(self.paper, self.settings, self.points.faces))
         placed = [*self.layouts.hypotheses(), *self.layouts.roots(), *expansions.hypotheses()]
         self._parameters(expansions.offsets)
+        self._usual_letters()
+        self.meanings |= self.layouts.linear_part
+        # A formula for one of several points is then tried at whichever is found.
+        self.meanings |= self.points.coordinates if len(self.points.interior) > 1 else {}
         for rivals in self.layouts.critical_values():
             self._critical_value(rivals)
+        for _, rivals in named:
+            if rivals[0].reason == "its indices":
+                self._settle(rivals)
         waiting = [rivals for _, rivals in sorted([*placed, *named], key=lambda each: each[0]) if rivals]
         # A slip in one formula spoils those that use it, until it is known what that one stands for.
         for last in (False, True):
             waiting = [rivals for rivals in waiting if not self._decide(rivals, last=last)]
         self._by_value()
+        self._identities()
         self._other_models()
         self._at_any_point()
-        misplaced = set(filter(self._is_misplaced, self.failing))
-        # A tiny formula passes for a coefficient that is zero.
-        misplaced |= {
-            q
-            for q, m in self.matches.items()
-            if q.topic.locus and self._vanishes(m) and q.formulas[-1].children
-        }
-        # What fails and is made of such formulas is as doubtful as they are.
-        misplaced |= {q for q in self.failing if misplaced.intersection(self.paper.reached(q, ()))}
-        self.matches |= {q: replace(self.matches[q], guess=True) for q in misplaced}
+        formulas = {quantity.order for quantity in self.matches if quantity.name}
+        for hypothesis in (each for each in self.expansions if formulas.isdisjoint(each.orders)):
+            self._out_of_place(hypothesis)
 
-    def _vanishes(self, match: Match) -> bool:
-        return match.target.startswith("coeff(") and not any(self.sampler.derived(match.where, match.target))
+    def misread(self) -> set[Quantity]:
+        """The names that fail, although a formula made of them is right once they stand for their own."""
+        wrong = {name for name in self.failing if name in self.meanings}
+        found: set[Quantity] = set()
+        for quantity in self.failing:
+            match, used = self.matches[quantity], wrong.intersection(self.paper.reached(quantity, ()))
+            literal = {name: text for name, text in self.known(match.where).items() if name not in used}
+            if used and self._holds(quantity, match.target, match.where, literal | match.local):
+                found |= used
+        return found
 
-    def _is_misplaced(self, quantity: Quantity) -> bool:
-        """Whether a formula that fails may be about something else, and its neighbours agree by chance."""
-        match, topic = self.matches[quantity], quantity.topic
-        if self.elsewhere(quantity) and not match.where.state:
-            return True
-        if "coeff(" not in match.target:
-            return False
-        # A map's coefficient is not written in those of a normal form, nor in a fixed point's equations.
-        made_of = (self.meanings.get(name, "") for name in self.paper.reached(quantity, self.meanings))
-        balance = "expansion" in match.reason and re.fullmatch(r"(?i)fixed.points|equilibria", topic.title)
-        return bool(balance) or any(meaning.startswith("derived(") for meaning in made_of)
-
-    def elsewhere(self, quantity: Quantity) -> str:
-        """Why our points say nothing of a formula, if they do not."""
-        topic = quantity.topic
-        if topic.point in self.faces:
+    def elsewhere(self, topic: Topic) -> str:
+        """Why our points say nothing of a section's formulas, if they do not."""
+        if topic.point in self.points.faces:
             return f"it is about {topic.point}, on the boundary"
-        lacking = topic.locus and not self.sampler.count(self.settings.at(topic, topic.locus))
+        lacking = topic.locus and not self.is_met(self.settings.at(topic, topic.locus))
         return f"no {topic.locus} point was found" if lacking else ""
+
+    def is_met(self, where: Where) -> bool:
+        return self.sampler.count(Where(where.vary, where.on, state=where.state)) > 0
+
+    @property
+    def sole_locus(self) -> str:
+        """The bifurcation, if the paper's formulas are about only one."""
+        loci = {match.where.on for match in self.matches.values()} - {""}
+        return loci.pop() if len(loci) == 1 else ""
+
+    def spelled(self, tree: Node) -> str:
+        """A formula with the shorthands written out."""
+        return spelled(tree, {name: text for name, text in self.meanings.items() if not name.formulas})
+
+    def is_in_parameters(self, tree: Node) -> bool:
+        try:
+            names = re.findall(r"\w+", self.spelled(tree))
+        except BifurcataError:
+            return False
+        return not {"derived", "coeff", *self.paper.model.state_names}.intersection(names)
+
+    def is_name_only(self, tree: Node) -> bool:
+        """Whether it is a name such as r₀, for which the paper has no formula."""
+        return tree.kind == "alias" and not tree.meaning.formulas
 
     def in_our_coordinates(self) -> set[tuple[int, str]]:
         """The sections, with their loci, in which two right formulas depend on the choice of T."""
@@ -95,25 +120,43 @@ class Matcher(Voting):
         return {
             q
             for q, m in self.matches.items()
-            if not self._holds(q, m.target, m.where, self.meanings | m.local)
+            if not self._holds(q, m.target, m.where, self.known(m.where) | m.local)
         }
 
-    @cached_property
-    def is_about_others(self) -> bool:
-        """Whether a theorem may be about another map: the paper prints one, or most of its formulas fail."""
-        maps = (each for each in self.paper.equations if each.step and self.paper.model_name(each.name))
-        other = any(self.paper.quantity(each) not in self.matches for each in maps)
-        return other or 2 * len(self.failing) > len(self.matches)
+    def _usual_letters(self) -> None:
+        """Those that papers leave undefined: det J, the q of a projection, and the θ of λ = exp(iθ)."""
+        usual = algebra.meanings(self.paper.model.state_names, self.settings.default)
+        trees = [tree for each in self.paper.equations for tree in self.paper.quantity(each).formulas]
+        projected = aliases(tree for tree in trees if algebra.has_vectors(tree) or "jacobian" in str(tree))
+        for name, meaning in _OPERATORS.items() if self.paper.statements else ():
+            self.meanings |= {} if name in self.paper.defined else {self.paper.visible(name, 0): meaning}
+        unhatted = {q: q.name.removesuffix("_hat") for q in projected if not q.formulas}
+        self.meanings |= {q: usual[name] for q, name in unhatted.items() if name in usual}
+        for node in (node for tree in trees for node in tree.walk()):
+            if angle := _ANGLE.fullmatch(str(node)) if node.kind == "power" else None:
+                names = (name for name in aliases([node]) if name.name == angle[1] and not name.formulas)
+                self.meanings |= dict.fromkeys(names, "im(log(derived(critical)))")
 
-    def doubtful(self) -> set[Quantity]:
-        """The inferred names that a single formula vouches for."""
-        votes = Counter(
-            name
-            for quantity in self.matches
-            for name in self.inferred.intersection(self.paper.reached(quantity, self.meanings))
-            if quantity not in self.failing
-        )
-        return {name for name in self.inferred if votes[name] < 2}
+    def _out_of_place(self, expansion: Hypothesis) -> None:
+        """If one name in an expansion is known as something else, the expansion has the slip."""
+        where = expansion.where
+        values = partial(self.sampler.derived, where)
+        misplaced = [
+            (name, target)
+            for name, target in expansion.meanings.items()
+            if name.name and self.meanings.get(name, target) != target
+            if values(target) and not equal(values(self.meanings[name]), values(target))
+        ]
+        terms = [
+            (name.name, make("alias", name=name.name, meaning=name), target) for name, target in misplaced
+        ]
+        # Then the term that it belongs to is missing.
+        known = ((name.name, self.meanings.get(name, "")) for name in expansion.strays)
+        terms += [(name, number(0), target) for name, target in known if re.match(r"derived\([dl]\d", target)]
+        if len({name for name, _, _ in terms}) == 1 and not where.control:
+            (name, tree, target), order = terms[0], expansion.orders[0]
+            term = Quantity(f"the term with {name}", "", [tree], self.paper.statements[order], order)
+            self.matches[term] = Match(target, where, expansion.reason, False, {})
 
     def _parameters(self, offsets: set[Quantity]) -> None:
         """In r_1 + ε the first is the parameter, and the second is zero."""
@@ -165,12 +208,32 @@ class Matcher(Voting):
                 continue
             if found := next(((t, w) for w in wheres for t in self._equal_quantities(tree, w)), None):
                 self.matches[quantity] = Match(*found, "its value", False, {})
-            elif not before and tree.size >= _SHORTEST_NEAR and not self.elsewhere(quantity):
+            elif not before and self._may_be_a_slip(quantity):
                 near = self.sampler.mended(
                     wheres[-1], tree, self.meanings, catalogue(self.sampler, self.paper.model, wheres[-1])
                 )
                 guess = Match(near, wheres[-1], "its value, but for one edit", True, {})
                 self.matches |= {quantity: guess} if near else {}
+
+    def _identities(self) -> None:
+        """Two formulas that the paper equates, whatever they stand for. It takes little to mend a slip."""
+        for left, right in self.layouts.equated(self.matches):
+            with suppress(BifurcataError):
+                target, where = spelled(left, self.meanings), self.settings.at(right.topic, right.topic.locus)
+                if not self.elsewhere(right.topic) and not self.unknown(right, self.meanings):
+                    long = left.size + right.formulas[-1].size >= SHORTEST_NEAR
+                    found = Hypothesis(
+                        {right: target}, where, "equal to what stands before it", 1, by_name=long
+                    )
+                    self._decide([found], last=True)
+
+    def _may_be_a_slip(self, quantity: Quantity) -> bool:
+        """A threshold such as r₀ is no derived quantity."""
+        return (
+            quantity.formulas[-1].size >= SHORTEST_NEAR
+            and not self.elsewhere(quantity.topic)
+            and not self.paper.decorated(quantity.name)
+        )
 
     def _is_value(self, equation: Equation) -> bool:
         """Whether it gives a name of the paper's a value, as a function of the parameter at most."""
@@ -189,7 +252,10 @@ class Matcher(Voting):
             or _SMALL.fullmatch(name)
             for name in others
         )
-        return varied and bool(tree.children) and not is_example(tree)
+        shifted = (
+            re.fullmatch("[uvwXYZ]", equation.name) and str(tree).split(" - ")[0] in paper.model.state_names
+        )
+        return varied and bool(tree.children) and not is_example(tree) and not shifted
 
     def _equal_quantities(self, tree: Node, where: Where) -> Iterator[str]:
         values, known = (
@@ -200,7 +266,7 @@ class Matcher(Voting):
 
     def _other_models(self) -> None:
         """Papers print related maps too. If ours is there as well, one with other names in it is no slip."""
-        maps = {q: match for q, match in self.matches.items() if match.target.startswith("next(")}
+        maps = {q: m for q, m in self.matches.items() if m.target.startswith("next(") and not m.where.control}
         right = {q for q, match in maps.items() if self._holds(q, match.target, match.where, self.meanings)}
         for quantity in maps.keys() - right:
             ours = [other for other in right if maps[other].target == maps[quantity].target]

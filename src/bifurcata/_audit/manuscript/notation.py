@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from bifurcata._audit.claims import vectors
+from bifurcata._audit.manuscript import algebra
 from bifurcata._audit.manuscript.source import group_end
 from bifurcata._audit.manuscript.statements import Statement
 from bifurcata.derive.language.commands import FONTS, TEXTS
@@ -16,7 +18,7 @@ from bifurcata.derive.model.entries import plain_name
 #: What marks a state variable's value at a time or at the fixed point.
 _AT_REST = re.compile(r"(?:_[ntk])?(?:_star|_bar)*$")
 _LETTERS = re.compile(r"\\([A-Za-z]+) *|\\.|_ *(?:\{|[A-Za-z]|\d+)|[A-Za-z]+")
-_FUNCTIONS = {*CLAIM_FUNCTIONS, *ALIASES, "Re", "Im", "Exp", "Log"}
+_FUNCTIONS = {*CLAIM_FUNCTIONS, *ALIASES, "Re", "Im", "Exp", "Log"} - {"re", "im"}
 _DOTS = r"(?:\\[cl]?dots[bc]?|\.\.\.|\\(?:text|mathrm) *\{ *h\.? ?o\.? ?t\.? *\}|h\.o\.t)"
 _ORDER = r"(?:(?:\\math(?:cal|rm) *)?\{? *[Oo] *\}?(?:_\{?\d\}?)? *(?:\\left|\\[bB]igg?l?)? *[(\[])"
 _REMAINDER = re.compile(rf"\+[\s\\,]*(?:{_ORDER}.*|{_DOTS}[^+]*$)|^{_DOTS} *\+", re.DOTALL)
@@ -27,10 +29,22 @@ _APPLIED = re.compile(
 )
 _NEXT = re.compile(r"(\w+?)(?:_?[(\[][ntk]\+1[)\]])")
 _OF_A_MATRIX = re.compile(
-    r"(?:\\(?:text|mathrm|operatorname) *\{ *|\\)?(det|tr)(?:ace)?(?![a-z])", re.IGNORECASE
+    r"(?:\\(?:text|mathrm|operatorname) *\{ *|\\|(?<![\\A-Za-z]))(?P<name>[Dd]et|[Tt]r)(?:ace)?(?![a-z]) *\}?"
+    r"[\\, ]*(?P<open>(?:\\left)?\()?  *(?:[AJMV]|\\mathcal\{J\})"
+    r"(?:_(?:\{[^{}]*\}|\\?\w+))?(?:(?:\\left)?\([^()]{1,30}\))?"
+    r"(?(open) *(?:\\right)?\))"
 )
-#: The derivative of a multiplier's modulus.
-_SPEED = re.compile(r"(?:\\left *[.(] *|\()?\\d?frac *\{ *(?:d|\\mathrm *\{d\}) *(?:\\left *)?\| *\\[a-z]+")
+_D, _BRACED = r"(?:d|\\mathrm *\{d\})", r"(?:[^{}]|\{[^{}]*\})*\}"
+#: The derivative of a multiplier's modulus, with the value at which it is taken.
+_SPEED = re.compile(
+    r"(?:\\left *\. *)?(?P<open>(?:\\left *)?\()?"
+    rf"(?:\\d?frac *\{{ *{_D} *(?:\\left *)?\| *\\?[a-z]{_BRACED} *\{{ *{_D}{_BRACED}"
+    r"|d *\| *\\[a-z]+ *\| */ *d *\\?[A-Za-z]+)(?(open) *(?:\\right *)?\))"
+    rf"(?: *(?:\\right|\\[bB]igg?r?)? *\|? *_\{{{_BRACED})?"
+)
+#: The signs in a name such as Δ₂⁺.
+_SIGNED = re.compile(r"_\{?(\w)\}?\^\{?([-+])\}?")
+_EARLIER = re.compile(r"(\\?[A-Za-z]+)(?:_\{ *[ntk] *- *(\d) *\}|\( *[ntk] *- *(\d) *\))")
 
 
 class Notation:
@@ -39,6 +53,7 @@ class Notation:
         lefts = [self._left(each.sides[0]) for each in statements if each.sides[1:]]
         self._named = {left[0] for left in lefts if left}
         self._functions = self._applications(statements)
+        self._calls = CLAIM_FUNCTIONS | vectors.functions(len(model.state))
         self._upright_e = any("\\mathrm{e}" in side for each in statements for side in each.sides)
 
     def left_name(self, side: str) -> str:
@@ -64,10 +79,11 @@ class Notation:
 
     def parsed(self, side: str) -> Node:
         """A side's tree, without its O(…). Raises a `FormulaError`."""
-        text = _REMAINDER.sub(" ", _EVALUATED.sub(r"\1", side))
+        text = _REMAINDER.sub(" ", _EVALUATED.sub(r"\1", algebra.spelled_out(self._with_names(side))))
         text = re.sub(r"(?<=[\w}]) *(?:\\left)?\( *([ntk]) *(?:\\right)?\)", self._without_time, text)
         for pattern, name in self._functions:
             text = pattern.sub(lambda match, name=name: f" \\mathtt{{{name}}}{match['power'] or ''} ", text)  # type: ignore[misc]
+        text = re.sub(r"\^(\d)", r"^{\1}", _signs_spelled(text))
         text = self._spaced(text) + r"\,"
         names = {token.text + token.marks for token in tokens(text) if token.kind == "name"}
         conjugates = {name for name in names - self._named if name.removesuffix("_bar") in self._named}
@@ -75,9 +91,22 @@ class Notation:
             name.removesuffix("_bar") if name in conjugates and not self._is_own(name) else name
             for name in names
         }
-        free = {*_FUNCTIONS, *KEYWORDS, "Gamma", "iota", "i"} - self._named - set(self.model.names)
-        tree, _ = read(text, Declared(tuple(sorted(names - free))), CLAIM_FUNCTIONS)
+        free = (
+            {*_FUNCTIONS, *KEYWORDS, *self._calls, "Gamma", "iota", "i"} - self._named - set(self.model.names)
+        )
+        tree, _ = read(text, Declared(tuple(sorted(names - free))), self._calls)
         return tree
+
+    def _with_names(self, text: str) -> str:
+        """Put one name for det J, for d|λ|/dr and for an earlier value that the model has."""
+
+        def earlier(match: re.Match[str]) -> str:
+            name = f"{plain_name(match[1])}_lag{match[2] or match[3]}"
+            return algebra.word(name) if name in self.model.state_names else match[0]
+
+        text = _OF_A_MATRIX.sub(lambda match: algebra.word(f"{match['name'].lower()}_J"), text)
+        text = _SPEED.sub(lambda _: algebra.word("crossing_speed"), re.sub(r"\\vert\b", "|", text))
+        return _EARLIER.sub(earlier, text)
 
     def _is_own(self, name: str) -> bool:
         return bool(self.own.matches(name.removesuffix("_bar")))
@@ -90,7 +119,9 @@ class Notation:
         pieces, position = [], 0
         while match := _LETTERS.search(text, position):
             end, word = match.end(), match[0]
-            if word.endswith("{") or (match[1] in FONTS | TEXTS and text[end : end + 1] == "{"):
+            if (word[0] == "_" and word.endswith("{")) or (
+                match[1] in FONTS | TEXTS | {"begin", "end"} and text[end : end + 1] == "{"
+            ):
                 end = group_end(text, end - word.endswith("{"))
                 word = text[match.start() : end]
             elif word[0] == "_":
@@ -104,10 +135,7 @@ class Notation:
 
     def _left(self, side: str) -> tuple[str, tuple[str, ...], bool] | None:
         """The name on a left side, its arguments, and whether it is a next value."""
-        if operator := _OF_A_MATRIX.match(side):
-            return {"det": "det_J", "tr": "tr_J"}[operator[1].lower()], (), False
-        if _SPEED.match(side):
-            return "crossing_speed", (), False
+        side = _signs_spelled(self._with_names(side)).strip()
         plain = plain_name(side + r"\,")
         if following := _NEXT.fullmatch(plain):
             return following[1], (), True
@@ -142,3 +170,7 @@ class Notation:
                 pattern = rf"{stem} *(?:\\left)?\( *(?:{inside})(?:\^\{{?\*\}}?)? *(?:\\right)?\)"
                 found[pattern] = left[0].replace("_", r"\_")
         return [(re.compile(pattern), name) for pattern, name in list(found.items())[:200]]
+
+
+def _signs_spelled(text: str) -> str:
+    return _SIGNED.sub(lambda match: f"_{{{match[1]}{'plus' if match[2] == '+' else 'minus'}}}", text)

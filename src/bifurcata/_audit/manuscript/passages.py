@@ -10,6 +10,8 @@ from bifurcata.derive.model.entries import plain_name
 from bifurcata.derive.model.lenient_toml import printable
 
 LOCI = {"flip": r"flip|period.?doubling", "neimark-sacker": r"neimark|hopf|torus"}
+_AT_ONE = {"fold": r"\bfold\b|saddle.{1,4}node", "transcritical": "transcritical|pitchfork|branch point"}
+THEOREMS = r"(?i:theorem|lemma|proposition|corollary|thm|lem|prop|cor)\*?"
 
 _DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|dmath|math"
 _OPENING = re.compile(rf"\\\\|\\\$|\$\$?|\\[\[(]|\\begin\{{(?:{_DISPLAYS})\*?\}}|^```math", re.MULTILINE)
@@ -26,9 +28,10 @@ _VARIED = re.compile(
     rf"(?<![\w\\]){_NAME},? (?:is |be |to be )?(?:taken |chosen |selected |considered |regarded )?"
     rf"(?:as |is |be )(?:a |the |our )?bifurcation parameter|bifurcation parameter[*,]? (?:is )?{_NAME}"
 )
-_THEOREM = re.compile(r"\\(begin|end)\{(?:theorem|lemma|proposition|thm|lem|prop)\*?\}(?:\[(.{0,200}?)\])?")
+_THEOREM = re.compile(rf"\\(begin|end)\{{{THEOREMS}\}}(?:\[(.{{0,200}}?)\])?")
 _TITLED = re.compile(r"^(?:#+ |\\(?:sub)*section|\\begin\{\w+\}\[).{0,300}?(?:[}\]]\s*$|$)", re.MULTILINE)
-POINT = re.compile(r"(?<![\w\\])([A-Z])_\{?(\d)")
+_INDEXED = re.compile(r"(?<![\w\\])([A-Z])_\{?(\d)")
+_LETTER = re.compile(r"\b(?:at|of|about|around|near|point|equilibrium) ([A-Z])(?![\w^*-])")
 #: Displays that a converter has cut apart are joined again: the second begins with an operator.
 _CONTINUED = re.compile(r"\s*(?:[-+=]|\\times)")
 #: As much of the prose before a formula as still speaks of it.
@@ -51,6 +54,10 @@ class Topic:
 
     def titled(self, pattern: str) -> bool:
         return re.search(pattern, f"{self.chapter} {self.title}", re.IGNORECASE) is not None
+
+    @property
+    def is_example(self) -> bool:
+        return self.titled("example|numerical|simulation")
 
 
 @dataclass(frozen=True)
@@ -150,8 +157,14 @@ def _as_words(title: re.Match[str]) -> str:
 
 
 def _point(title: str) -> str:
-    points = POINT.findall(title)
-    return "_".join(points[0]) if len(points) == 1 else ""
+    points = ["_".join(each) for each in _INDEXED.findall(title)] or _LETTER.findall(title)
+    return points[0] if len(points) == 1 else ""
+
+
+def bifurcation_in(words: str) -> str:
+    """As `locus_in`, with those at a multiplier 1."""
+    named = [kind for kind, pattern in (LOCI | _AT_ONE).items() if re.search(pattern, words, re.IGNORECASE)]
+    return named[0] if len(named) == 1 else ""
 
 
 def locus_in(words: str) -> str:

@@ -9,22 +9,34 @@ from functools import cached_property
 import sympy
 
 from bifurcata._audit.checks.expressions import solved_cases
-from bifurcata._audit.claims.terms import parse
-from bifurcata._audit.manuscript.equations import Manuscript, written_out
+from bifurcata._audit.claims.terms import parse, substituted
+from bifurcata._audit.manuscript.drafts import compared, word
+from bifurcata._audit.manuscript.equations import Manuscript, Quantity, written_out
 from bifurcata._audit.manuscript.passages import Passage
 from bifurcata._audit.manuscript.sentences import Block, marks, point_name
-from bifurcata._audit.manuscript.statements import coordinates, statements
-from bifurcata._audit.manuscript.values import Sampler, Where, agree, equal
+from bifurcata._audit.manuscript.statements import RELATION, coordinates, split, statements
+from bifurcata._audit.manuscript.values import Sampler, Where, agree
 from bifurcata._errors import BifurcataError
+from bifurcata.derive import fixed_points
 from bifurcata.derive.language.from_sympy import formula
-from bifurcata.derive.language.tree import Node
+from bifurcata.derive.language.kinks import Kinked
+from bifurcata.derive.language.tree import Node, make
 from bifurcata.derive.model.symbolic import symbolic_map
 
 #: A formula for each state variable. Nothing stands for the interior fixed point.
 State = tuple[tuple[str, str], ...]
 
+#: The name of the point that needs none.
+INTERIOR = "the interior point"
+
 _INTRODUCED = re.compile(r"(?:point|equilibrium|solution|state),? ‹(\d+)›")
 _INTERIOR = re.compile(r"positive|interior|coexisten|endemic")
+_POINT = r"(?: fixed point| equilibrium| steady.state)"
+_MENTION = re.compile(
+    rf"[⟨‹⟦](?P<index>\d+)|(?P<interior>positive|interior|coexistence|endemic){_POINT}(?!(?: point)?,? ‹)"
+    rf"|(?P<origin>the origin|(?:zero|trivial){_POINT}(?!,? ‹))"
+)
+_STARRED = re.compile(r".*_(?:star|bar)")
 
 
 class Points:
@@ -37,21 +49,84 @@ class Points:
         self.unconfirmed: dict[str, State] = {}
         #: The names that stand for each of several points.
         self.several: set[str] = set()
+        #: The points that are given for one value of a parameter, with that equation; and their passages.
+        self.special: dict[str, Node] = {}
+        self.special_passages: set[int] = set()
+        #: The names of interior points' coordinates, such as x₂.
+        self.coordinates: dict[Quantity, str] = {}
+        #: What singles out a point that has no formula, or the piece of the map on which one lies.
+        self.equations: dict[str, list[Node]] = {}
 
     def read(self, blocks: Iterable[Block]) -> None:
         """The first place at which a name has coordinates counts."""
-        for sentence in (sentence for block in blocks for sentence in block.sentences):
-            for index in map(int, re.findall(r"‹(\d+)›", sentence)):
-                name, typed = point_name(self.passages[index]), self._typed([index])
-                introduced = _INTRODUCED.findall(sentence) == [str(index)]
-                if introduced and not typed:
-                    typed = self._typed(marks(re.split(r"exists|\bif\b", sentence)[0]))
-                interior = introduced and (
-                    _INTERIOR.search(sentence) or self._is_positive(sentence) or sentence.startswith("Each")
-                )
-                if (typed or interior) and self.named.get(name) is None:
-                    self.named[name] = self._identified(name, typed, bool(interior))
-                    self.several |= {name} if introduced and sentence.startswith("Each") else set()
+        for sentence in (each for block in blocks if block.kind != "example" for each in block.sentences):
+            for mark in re.finditer(
+                r"‹(\d+)›|⟦(\d+)⟧(?= is )|(?:(?<=point )|(?<=equilibrium ))⟦(\d+)⟧", sentence
+            ):
+                if not self.passages[index := int(mark[1] or mark[2] or mark[3])].topic.is_example:
+                    self._introduce(index, sentence)
+
+    def _introduce(self, index: int, sentence: str) -> None:
+        passage, typed = self.passages[index], self._typed([index])
+        name = point_name(passage) or ("" if self.at(index) else _as_name(passage))
+        introduced = _INTRODUCED.findall(sentence) == [str(index)]
+        if introduced and not typed:
+            typed = self._typed(marks(re.split(r"exists|\bif\b", sentence)[0]))
+        each = sentence.startswith("Each")
+        interior = introduced and (_INTERIOR.search(sentence) or each or "exactly one solution" in sentence)
+        if not name or not (typed or interior) or self.named.get(name) is not None:
+            return
+        own, value = self._explicit(typed), self._supposed_value(sentence)
+        if own and value and not self._is_fixed(own):
+            self.named[name] = self.unconfirmed[name] = own
+            self.special[name] = value
+            self.special_passages.add(id(passage))
+        elif point_name(passage) or own:
+            self.named[name] = self._identified(name, typed, bool(interior))
+            self.several |= {name} if introduced and each else set()
+            if name in self.interior:
+                cells = ((tree, x) for x, tree in reversed(typed.items()) if tree and tree.kind == "alias")
+                self.coordinates |= {tree.meaning: x for tree, x in cells}
+
+    def _supposed_value(self, sentence: str) -> Node | None:
+        """The equation by which a sentence gives a parameter a value."""
+        for index in marks(sentence):
+            for sides in (each.sides for each in statements(self.passages[index]) if each.sides[1:]):
+                if (name := self.paper.own_name(sides[0])) in self.paper.model.parameter_names:
+                    with suppress(BifurcataError):
+                        value = self.paper.formula(sides[1], self.paper.place(self.passages[index]))
+                        return compared(make("input", name=name), "==", value)
+        return None
+
+    def at(self, index: int) -> str:
+        """The point that a passage names, as E₁, J(E₁) or (x*, y*) do."""
+        passage = self.passages[index]
+        if (name := point_name(passage, within=True) or _as_name(passage)) in self.named:
+            return name
+        text = split(passage.text[:200], RELATION)[0].strip()
+        names = [self.paper.left_name(cell) for cell in coordinates(text) or [text]]
+        alone = all("_lag" in x for x in self.state[1:])
+        starred = all(
+            _STARRED.fullmatch(name) and self.paper.model_name(name) in self.state for name in names
+        )
+        return INTERIOR if starred and (len(names) == len(self.state) or alone) else ""
+
+    def _mentioned(self, words: str) -> list[str]:
+        found = []
+        for match in _MENTION.finditer(words):
+            if match["origin"]:
+                origin = tuple(dict.fromkeys(self.state, "0").items())
+                self.named |= {"the origin": origin} if dict(origin) in self.closed_forms else {}
+                found.append("the origin")
+            else:
+                found.append(self.at(int(match["index"])) if match["index"] else INTERIOR)
+        return list(filter(None, found))
+
+    def first_in(self, words: str) -> str:
+        return next(iter(self._mentioned(words)), "")
+
+    def last_in(self, words: str) -> str:
+        return next(reversed(self._mentioned(words)), "")
 
     @property
     def faces(self) -> set[str]:
@@ -61,6 +136,18 @@ class Points:
     @property
     def interior(self) -> set[str]:
         return set(self.named) - self.faces
+
+    @property
+    def unsolved(self) -> set[str]:
+        """The names of the interior points that have no formula."""
+        return {name for name, state in self.named.items() if state == ()}
+
+    @cached_property
+    def kinked(self) -> set[str]:
+        """The variables whose equations have pieces."""
+        system = symbolic_map(self.paper.model)
+        pairs = zip(self.state, system.equations, strict=True)
+        return {x for x, f in pairs if any(kink.has(*system.state) for kink in f.atoms(Kinked))}
 
     @cached_property
     def closed_forms(self) -> list[dict[str, str]]:
@@ -72,16 +159,27 @@ class Points:
                     found.append({x: self._text(values[sympy.Symbol(x)]) for x in self.state})
         return found
 
+    def on_face(self, zeros: set[str]) -> list[State]:
+        """The closed forms with these coordinates zero, if there is no other such fixed point."""
+        system = symbolic_map(self.paper.model)
+        cases = [
+            values
+            for _, values in solved_cases(system)
+            if zeros == {x.name for x in values if values[x] == 0}
+        ]
+        forms = [tuple(p.items()) for p in self.closed_forms if zeros == {x for x in p if p[x] == "0"}]
+        return forms if len(forms) == len(cases) and fixed_points.solve(system).complete else []
+
     def existence(self, state: State) -> list[str]:
         """The conditions on the parameters for a closed form to be real, and its populations positive."""
-        return [*self._real(state), *(f"{dict(state)[x]} > 0" for x in self._populations(state))]
+        return [*self.real(state), *(f"{dict(state)[x]} > 0" for x in self._populations(state))]
 
-    def can_test(self, condition: Node) -> bool:
-        """Whether `existence` knows all that a condition may rest on: it has no poles and no other bounds."""
+    def obstacle(self, condition: Node, *, bounded: bool) -> str:
+        """What else a condition for existence may rest on. With `bounded`, our `existence` is its test."""
+        if any(n.name == "!=" or (n.kind == "input" and n.name in self.state) for n in condition.walk()):
+            return "its condition may be about a pole"
         plain = all(q.min in (0, -math.inf) and q.max == math.inf for q in self.paper.model.state)
-        return plain and not any(
-            n.name == "!=" or (n.kind == "input" and n.name in self.state) for n in condition.walk()
-        )
+        return "its condition may be about other bounds" * (bounded and (not plain or bool(self.kinked)))
 
     def elsewhere(self, variable: str, tree: Node) -> str:
         """The closed form that a coordinate equals, if that is no interior point near the model's values."""
@@ -91,13 +189,30 @@ class Points:
         forms = (point[variable] for point in self.closed_forms if "0" not in point.values())
         return next((form for form in forms if self._agreements(tree, form)), "")
 
-    def for_a_claim(self, state: State, *, at_fold: bool) -> tuple[State, list[str]]:
-        """A claim's `state`, and what it assumes so that the point is apart from those that it meets."""
-        if [dict(state)] == [point for point in self.closed_forms if "0" not in point.values()]:
+    def for_a_claim(self, name: str, *, at_fold: bool) -> tuple[State | str, list[Node]]:
+        """A claim's `state`, and what it assumes so that the point is told apart from the others."""
+        state = self.named.get(name) or ()
+        if not state:
+            solved = (
+                (self.named[other] for other in sorted(self.interior - self.unsolved))
+                if name in self.named
+                else ()
+            )
+            apart = [
+                word(f"({' or '.join(f'{x} != {text}' for x, text in each)})") for each in solved if each
+            ]
+            own = self.equations.get(name, []) if self.unsolved - {name} or self.kinked else []
+            return "every" * (name in self.several), [*apart, *own]
+        if [dict(state)] == [p for p in self.closed_forms if "0" not in p.values()] and len(
+            self.interior
+        ) < 2:
             return (), []
-        return state, [*self._real(state) * (not at_fold), *(f"{x} > 0" for x in self._populations(state))]
+        tests = [*self.real(state) * (not at_fold), *(f"{x} > 0" for x in self._populations(state))]
+        # On another piece of the map it is no fixed point.
+        tests += [f"next({x}) == {x}" for x in sorted(self.kinked)]
+        return state, [*map(word, tests), *self.equations.get(name, [])]
 
-    def _real(self, state: State) -> list[str]:
+    def real(self, state: State) -> list[str]:
         roots = (node for _, text in state for node in parse(text).walk() if node.operation == "sqrt")
         return list(dict.fromkeys(f"{root.children[0]} > 0" for root in roots))
 
@@ -113,10 +228,6 @@ class Points:
 
     def _text(self, value: sympy.Expr) -> str:
         return str(formula("", value, self.paper.model.names)).replace("**", "^")
-
-    def _is_positive(self, sentence: str) -> bool:
-        texts = {re.sub(r"\s", "", self.passages[index].text) for index in marks(sentence)}
-        return {f"{x}>0" for x in self.state} <= texts
 
     def _typed(self, indices: Iterable[int]) -> dict[str, Node | None]:
         """The coordinates in some passages. One that cannot be read is None."""
@@ -158,7 +269,9 @@ class Points:
 
     def _explicit(self, typed: dict[str, Node | None]) -> State:
         """The paper's own formulas, if they give each coordinate in the parameters."""
-        trees = [written_out(tree, {}) for x in self.state if (tree := typed.get(x))]
+        given = {make("input", name=x): written_out(tree, {}) for x in self.state if (tree := typed.get(x))}
+        # One coordinate may be given in terms of another.
+        trees = [substituted(tree, given.get) for tree in given.values()]
         parts = (part for tree in trees for part in tree.walk())
         if len(trees) < len(self.state) or any(p.kind == "alias" or p.name in self.state for p in parts):
             return ()
@@ -166,8 +279,15 @@ class Points:
 
     def _is_fixed(self, state: State) -> bool:
         sides = ([self.sampler.derived(Where(state=state), q) for q in (f"next({x})", x)] for x in self.state)
-        return all(equal(*pair) for pair in sides)
+        agreements = [list(map(agree, *pair)) for pair in sides]
+        fixed = list(map(all, zip(*agreements, strict=True)))
+        return bool(fixed) and (any if self.kinked else all)(fixed)
 
     def _agreements(self, tree: Node, ours: str) -> int:
         anywhere = Where(state="any")
         return sum(map(agree, self.sampler.printed(anywhere, tree, {}), self.sampler.derived(anywhere, ours)))
+
+
+def _as_name(passage: Passage) -> str:
+    """That of a point which is known by its coordinates alone."""
+    return f"the point at line {passage.line + 1}" if coordinates(passage.text.strip()) else ""

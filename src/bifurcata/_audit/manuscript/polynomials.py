@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from bifurcata._audit.manuscript.equations import Equation, Manuscript, Quantity
+from bifurcata._audit.manuscript.equations import Equation, Manuscript, Quantity, aliases
 from bifurcata._audit.manuscript.hypotheses import (
     monomial,
 )
@@ -63,6 +63,20 @@ def power_of(factor: Node) -> tuple[str, int]:
     return (_TIME.sub("", base.name), int(exponent.name)) if whole else ("", 0)
 
 
+def numeric_coefficients(tree: Node, degree: int) -> dict[int, Node]:
+    """The c₁, c₂, … of λⁿ + c₁λⁿ⁻¹ + …, if a formula is that and they are numbers."""
+    (negative, leading), *terms = _terms(tree)
+    variable, power = power_of(leading[0])
+    found = {}
+    for sign, factors in terms if power == degree and not negative and not leading[1:] else ():
+        numbers = [factor for factor in factors if power_of(factor)[0] != variable]
+        if len(numbers) != 1 or numbers[0].kind != "number":
+            return {}
+        place = degree - sum(power_of(factor)[1] for factor in factors)
+        found[place] = make("negative", numbers[0]) if sign else numbers[0]
+    return found
+
+
 class Polynomials:
     def __init__(self, paper: Manuscript) -> None:
         self.paper, self.n = paper, len(paper.model.state)
@@ -70,11 +84,9 @@ class Polynomials:
 
     def _expansion(self, equation: Equation) -> Expansion | None:
         """Its variables are the arguments on the left, or else the names that recur or have powers."""
-        if (
-            equation.step
-            and self.paper.model_name(equation.name)
-            and not self.paper.quantity(equation).formulas[-1].has("alias")
-        ):
+        # A paper may call the offsets by the variables' own names, but then it names the coefficients.
+        names = aliases(self.paper.quantity(equation).formulas[-1:])
+        if self.paper.model_name(equation.name) and sum(bool(name.formulas) for name in names) < 2:
             return None
         terms = tuple(_terms(equation.trees[-1]))
         powers = [power for _, factors in terms for power in map(power_of, factors) if power[1]]

@@ -1,17 +1,18 @@
 """The stages, from a manuscript's path to its claim file."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from bifurcata._audit.manuscript import source
+from bifurcata._audit.manuscript import examples, source, theorems
 from bifurcata._audit.manuscript.conditions import Conditions
 from bifurcata._audit.manuscript.equations import Manuscript
+from bifurcata._audit.manuscript.frames import Frames
 from bifurcata._audit.manuscript.hypotheses import Settings
 from bifurcata._audit.manuscript.matching import Matcher
 from bifurcata._audit.manuscript.passages import Passage, passages
 from bifurcata._audit.manuscript.points import Points
-from bifurcata._audit.manuscript.sentences import Block, blocks, marks
+from bifurcata._audit.manuscript.sentences import Block, blocks, marks, supposed
 from bifurcata._audit.manuscript.statements import Statement, statements
-from bifurcata._audit.manuscript.theorems import assertions
 from bifurcata._audit.manuscript.values import Sampler
 from bifurcata._audit.manuscript.writing import Reading, Writer
 from bifurcata._audit.starter import model_reference
@@ -29,28 +30,49 @@ def read_manuscript(model: str, manuscript: Path, vary: str | None = None, folde
     text = source.read(manuscript)
     found, tail = passages(text, Declared(definition.parameter_names))
     prose = list(blocks(found, tail))
-    paper = Manuscript(_statements(found, prose, manuscript), definition)
+    cases = (found[k] for block in prose for k in supposed(block, found))
+    paper = Manuscript(_statements(found, prose, manuscript), definition, cases)
+    prose = prose if paper.statements else []
     named = (
         chosen,
         *(passage.topic.vary for passage in found),
         *paper.perturbed,
+        *paper.critical,
         *definition.parameter_names,
     )
     settings = Settings(chosen, next(filter(None, named), ""))
     sampler = Sampler(model_reference(model, folder), folder)
     points, reader = Points(paper, sampler, found), Conditions(paper, found)
-    points.read(prose if paper.statements else [])
-    asserted = list(assertions(prose if paper.statements else [], reader, points, settings.default))
-    matcher = Matcher(paper, sampler, settings, points)
+    points.read(prose)
+    matcher = _matched(Matcher(paper, sampler, settings, points))
+    frames = Frames(matcher, {id(found[k]) for k in _stated(prose)})
+    if frames.found:
+        # The coordinates are written in names that had to be matched first.
+        matcher = _matched(Matcher(paper, sampler, replace(settings, frames=frames.found), points))
+    drafts = [*frames.drafts, *theorems.drafts(prose, reader, points, matcher)]
+    drafts += examples.drafts(prose, reader, matcher)
+    return Writer(matcher, reader, drafts, text).reading(manuscript)
+
+
+def _matched(matcher: Matcher) -> Matcher:
+    """A name that was misread spoils the formulas that use it, so those are matched again."""
     matcher.run()
-    return Writer(matcher, reader, asserted, text).reading(manuscript)
+    if barred := matcher.misread():
+        matcher = Matcher(matcher.paper, matcher.sampler, matcher.settings, matcher.points)
+        matcher.barred = barred
+        matcher.run()
+    return matcher
+
+
+def _stated(prose: list[Block]) -> set[int]:
+    """The passages in theorems."""
+    sentences = (sentence for block in prose if block.kind == "theorem" for sentence in block.sentences)
+    return {k for sentence in sentences for k in marks(sentence)}
 
 
 def _statements(found: list[Passage], prose: list[Block], manuscript: Path) -> list[Statement]:
     """Those that may define something, and all in theorems, whose names are looked up from their places."""
-    stated = {
-        k for block in prose if block.is_theorem for sentence in block.sentences for k in marks(sentence)
-    }
+    stated = _stated(prose)
     kept = [
         each
         for index, passage in enumerate(found)

@@ -1,4 +1,4 @@
-"""A manuscript's theorems as sentences, in which a mark stands for each piece of mathematics.
+"""A manuscript's prose as sentences, in which a mark stands for each piece of mathematics.
 
     (1) It is a sink if and only if ⟨41⟩ and ⟨42⟩          At ⟨57⟩, ‹58› has the multiplier ⟦59⟧
 
@@ -6,42 +6,64 @@ A number is the index of a passage: a relation in ⟨⟩, the name of a point in
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from bifurcata._audit.manuscript.passages import Passage
-from bifurcata._audit.manuscript.statements import RELATION, split, trimmed
+from bifurcata._audit.manuscript.passages import THEOREMS, Passage
+from bifurcata._audit.manuscript.statements import RELATION, labels, split, trimmed
 
-#: Relations that words or commas join.
-CONDITION = r"⟨\d+⟩(?:(?:,? (?:and|or else|or)|,) ⟨\d+⟩)*"
+#: Relations that words or commas join. The last may have a second right side, as in "h = h₁ or h₂".
+CONDITION = r"⟨\d+⟩(?:(?:,? (?:and|or else|or)|,) ⟨\d+⟩)*(?: or ⟦\d+⟧)?"
 
 #: In characters, of a sentence or a point. The patterns would take long on far longer ones.
 _LONGEST = 2_000
-_KINDS = "theorem|lemma|proposition|corollary|thm|lem|prop"
-_OPENS = rf"\\begin\{{(?:{_KINDS})\*?\}}|"
-_OPENS += r"(?<![a-z] )\b(?:Theorem|Lemma|Proposition) [\d.]*\d(?:\.(?!\d)|:|\*\*| \()"
-_CLOSES = rf"\\end\{{(?:{_KINDS})\*?\}}|\\begin\{{proof|\bProof\b|\\(?:sub)*section|(?<!\S)#+ "
-_BLOCKS = re.compile(f"({_OPENS})|{_CLOSES}")
+_TITLED = r"(?<![a-z] )\b(?:{}) ?[\d.]*\d(?:\.(?!\d)|:|\*\*| \()"
+#: What opens each kind of block. The text between two has no kind.
+_OPENINGS = {
+    "theorem": rf"\\begin\{{{THEOREMS}\}}|" + _TITLED.format("Theorem|Lemma|Proposition|Corollary"),
+    "proof": r"\\begin\{proof\}|\bProof\b",
+    "example": r"\\begin\{(?i:example|exm?)\*?\}|" + _TITLED.format("Example"),
+    "": rf"\\end\{{(?:{THEOREMS}|proof|(?i:example|exm?)\*?)\}}|[∎□]|\*\*Remark|\\(?:sub)*section|(?<!\S)#+ ",
+}
+_BLOCKS = re.compile(f"({'|'.join(_OPENINGS.values())})")
 _TITLE = re.compile(r"\s*\[(.{0,200}?)\]")
-_NUMBER = r"\(?[\divxa-f.]{1,5}\)"
+_NUMBER = r"(?:\([\divxa-f.]{1,5}\)|[\divxa-f.]{1,5}\)|\d\d?$)"
 _STOP = re.compile(
     rf"[.;](?:\s|$)|:(?= {_NUMBER} )|\\item\b(?:\[.{{0,20}}?\])?|\\(?:begin|end)\{{\w+\}}(?:\[.{{0,30}}?\])?"
 )
 _LABEL = re.compile(rf"^(?:[-*\s]|\\label\{{.*?\}})*(?:{_NUMBER} *)?")
 _FONT = re.compile(r"\\(?:emph|text(?:it|bf))\b|[{}*]")
+_SPACING = re.compile(r"\\(?:q?quad|noindent|newline|par)\b|\\\\|~")
+_INLINE_LABEL = re.compile(r"(?<=\bis):? \((?:[a-f]|[ivx]{1,3}|\d)\)")
+_ABBREVIATED = re.compile(r"\b(resp|i\.e|e\.g|[Ee]qs?|Figs?|cf)\.")
+_RESPECTIVELY = re.compile(r"(\S+) \((?:resp|respectively),? (\S+)\)")
+_CITED = re.compile(
+    r"(?:(?:the )?(?:conditions?|inequality|assumption) )?"
+    r"\(?(?:\\(?:eq)?ref\{([^{}]{1,40})\}|\(([\w.]{1,6})\))\)?"
+    r" (?:holds?|(?:is|are) satisfied)"
+)
 _POINT = re.compile(
-    r"\s*([A-Z](?:_\{?\w{1,3}\}?|\^\{?(?:\*|\\ast|\\star)\}?){0,2})\s*(?:$|=?\s*(?:\\left)?\(.*,.*\)[\s,.]*$)",
+    r"\s*((?:\\(?:hat|bar|tilde|widehat|overline|mathcal) *)?\{?[A-Z]\}?"
+    r"(?:_\{?(?:\w{1,3}|\*|\\ast|\\star)\}?|\^\{?(?:[*\d]|\\ast|\\star)\}?){0,2})\s*"
+    r"(?:$|=?\s*(?:\\left)?\(.*,.*\)[\s,.]*$)",
     re.DOTALL,
 )
-_JACOBIAN = re.compile(r"\s*J *(?:\\left)?\((.{1,20}?)(?:\\right)?\)\s*")
+_JACOBIAN = re.compile(r"\s*J *(?:(?:\\left)?\((.{1,20}?)(?:\\right)?\)|\| *_\{(.{1,20})\})\s*")
 _WORD = re.compile(r"\\(?:text|mbox|textrm) *\{[\s,]*(?:and|or else|or)\s*\}|,")
 _LAYOUT = re.compile(r"\\\\|&|\\q?quad\b|\{\}|\\(?:label|tag)\{.*?\}|\\nonumber")
+#: A theorem that is no environment has ended where a sentence begins so.
+_RESUMED = re.compile(r"(?:Now|Next|Secondly|We|Taking|Figure|By|From|In (?:addition|order|Fig\w*|this))\b")
+#: After these words an equation is a condition.
+_SUPPOSED = re.compile(
+    r"(?:\b(?:[Ii]ff?|[Ww]hen(?:ever)?|[Ss]uppose|[Aa]ssume|provided|unless|in which|Where|1:\d, where)"
+    rf"(?: that)?:? )({CONDITION})"
+)
 
 
 class Block(NamedTuple):
-    """A theorem with its title, or the text between two."""
+    """A theorem, a proof or an example with its title, or the text between two."""
 
-    is_theorem: bool
+    kind: str
     title: str
     sentences: list[str]
 
@@ -49,40 +71,55 @@ class Block(NamedTuple):
 def blocks(passages: Sequence[Passage], tail: str) -> Iterator[Block]:
     """`tail` has the words after the last passage."""
     marked = (f"{re.sub('[⟨⟩‹›⟦⟧]', '', each.gap)} {_mark(k, each)} " for k, each in enumerate(passages))
-    pieces = _BLOCKS.split(" ".join("".join([*marked, tail]).split()).replace(" ,", ","))
-    for opening, text in zip([None, *pieces[1::2]], pieces[::2], strict=True):
-        title = _TITLE.match(text) if opening else None
-        parts = _STOP.split(text[title.end() if title else 0 :])
-        sentences = (_FONT.sub("", _LABEL.sub("", part)).strip(" ,:") for part in parts)
-        yield Block(
-            bool(opening),
-            _FONT.sub("", title[1]) if title else "",
-            [s for s in sentences if 0 < len(s) <= _LONGEST],
-        )
+    text = _ABBREVIATED.sub(r"\1", " ".join(_SPACING.sub(" ", "".join([*marked, tail])).split()))
+    cited = {label: f"⟨{k}⟩" for k, each in enumerate(passages) for label in labels(each.text)}
+    text = _CITED.sub(lambda match: cited.get(match[1] or match[2], match[0]), text)
+    pieces = _BLOCKS.split(
+        text.replace(" ,", ",").replace(" :", ":").replace(" )", ")").replace(", or if ", ", or else ")
+    )
+    for opening, text in zip(["", *pieces[1::2]], pieces[::2], strict=True):
+        kind = next((kind for kind, pattern in _OPENINGS.items() if re.fullmatch(pattern, opening)), "")
+        title = _TITLE.match(text) if kind else None
+        parts = _STOP.split(_INLINE_LABEL.sub("", text[title.end() if title else 0 :]))
+        sentences = (_FONT.sub("", _LABEL.sub("", part)).strip(" ,:.") for part in parts)
+        kept = [each for s in sentences if 0 < len(s) <= _LONGEST for each in _alternatives(s)]
+        unbounded = kind == "theorem" and not opening.startswith("\\")
+        end = next((k for k, each in enumerate(kept) if unbounded and k and _RESUMED.match(each)), len(kept))
+        yield Block(kind, _FONT.sub("", title[1]) if title else "", kept[:end])
+        yield from [Block("", "", kept[end:])] * (end < len(kept))
+
+
+def _alternatives(sentence: str) -> Iterable[str]:
+    """A sentence with "(resp., …)" in it is two."""
+    return dict.fromkeys(_RESPECTIVELY.sub(group, sentence) for group in (r"\1", r"\2"))
 
 
 def marks(text: str) -> list[int]:
     return [int(index) for index in re.findall(r"[⟨‹⟦](\d+)", text)]
 
 
+def supposed(block: Block, passages: Sequence[Passage]) -> Iterator[int]:
+    """The passages in which a block puts a case, and neither defines nor asserts anything."""
+    for sentence in block.sentences:
+        yield from (index for marked in _SUPPOSED.findall(sentence) for index in marks(marked))
+        if block.kind == "theorem" and re.fullmatch(CONDITION, sentence):
+            yield from (index for index in marks(sentence) if passages[index].inline)
+
+
 def point_name(passage: Passage, *, within: bool = False) -> str:
     """The E_2 of E_{2} or E_2 = (1, 0), and with `within` of J(E_2)."""
-    inner = _JACOBIAN.fullmatch(passage.text) if within else None
-    match = len(passage.text) <= _LONGEST and _POINT.match(inner[1] if inner else passage.text)
-    return re.sub(r"[{}^]", "", re.sub(r"\\ast|\\star", "*", match[1])) if match else ""
+    inner = _JACOBIAN.match(passage.text) if within else None
+    match = len(passage.text) <= _LONGEST and _POINT.match((inner[1] or inner[2]) if inner else passage.text)
+    return re.sub(r"[{}^\\ ]|_(?=\{?\*)", "", re.sub(r"\\ast|\\star", "*", match[1])) if match else ""
 
 
-def clauses(condition: str, passages: Sequence[Passage]) -> list[str | int]:
-    """The relations and the words between them, with each passage's index before its own."""
-    found: list[str | int] = []
-    for index, words in re.findall(r"⟨(\d+)⟩([^⟨]*)", condition):
-        text = _LAYOUT.sub(" ", passages[int(index)].text).strip().rstrip(".;")
-        pieces = (trimmed(piece) for piece in (*split(text, _WORD), words))
-        found += [int(index), *(re.sub(r"^\\\w+ *\{|\}$", "", p) if _WORD.match(p) else p for p in pieces)]
-    return [piece.strip() if isinstance(piece, str) else piece for piece in found if piece != ""]
+def clauses(text: str) -> list[str]:
+    """The relations in a passage, and the words or commas between them."""
+    pieces = map(trimmed, split(_LAYOUT.sub(" ", text).strip().rstrip(".;"), _WORD))
+    return [re.sub(r"^\\\w+ *\{|\}$", "", p).strip() if _WORD.match(p) else p for p in pieces if p]
 
 
 def _mark(index: int, passage: Passage) -> str:
-    end = re.search(r"[.,;](?=(?:\s|\\\\|\\(?:label|tag)\{.*?\})*$)", passage.text[-80:])
+    end = re.search(r"[.,;](?=(?:\s|\\\\|\\(?:label|tag)\{.*?\}|\\end\{\w+\*?\})*$)", passage.text[-80:])
     brackets = "‹›" if point_name(passage) else "⟨⟩" if RELATION.search(passage.text) else "⟦⟧"
     return f"{brackets[0]}{index}{brackets[1]}{end[0] if end else ''}"

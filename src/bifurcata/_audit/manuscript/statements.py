@@ -23,7 +23,7 @@ _WIDE_SPACE = re.compile(rf"\\q?quad{_END}|&(?!\s*[=:\\])|\\ ")
 _ROW, _CELL, _COMMA = re.compile(r"\\\\(?:\[[^\]]{0,20}\])?"), re.compile("&"), re.compile(",")
 _NESTING = (
     r"(?P<begin>\\begin *\{\w+\*?\}|\{)|(?P<end>\\end *\{\w+\*?\}|\})"
-    r"|(?P<open>[(\[]|\\\{)|(?P<close>[)\]]|\\\})"
+    r"|(?P<open>[(\[]|\\\{|\\langle)|(?P<close>[)\]]|\\\}|\\rangle)"
 )
 _SKIPPED = r"\\(?:left|right) *\.|\\[A-Za-z]+|\\."
 #: \n is what some converters leave of a line break.
@@ -38,6 +38,10 @@ _ENVIRONMENT = re.compile(
 )
 _BINOMIAL = re.compile(r"\\d?binom *(?=\{)")
 _PAIR = re.compile(r"(\\[a-z]{2,10})_\{?1\}?, *\1_\{?2\}? *=")
+_CONJUGATES = re.compile(r"(\\[a-z]{2,10}) *, *\\(?:bar|overline) *\{? *\1 *\}? *=")
+#: A case in brackets after a formula, as in r = 2 (a > b).
+_ASIDE = re.compile(r"\\q?quad *\([^()=]{1,40}(?:[<>]|\\[lg]e|\\ne)[^()=]{1,40}\)(?= *(?:[,.]|$))")
+_TRANSPOSED = r"(?:\^ *\{? *(?:T|t|\\top|\\math\w+\{T\}) *\}?)?"
 _SET = re.compile(r"(?:\\left|\\[bB]igg?l?)? *\\\{(?=[^:]{0,200}(?:\\in(?![a-z])|\)) *[^:=]{0,60}:(?!=))")
 _SET_END = re.compile(r"(?:\\right|\\[bB]igg?r?)? *\\\}(?=[\s.,\\]*$)")
 _LAYOUT = r"(?:[\s&~]|\\[,;:! ]|\\q?quad|\{\})*"
@@ -79,9 +83,15 @@ def split(text: str, separator: re.Pattern[str], *, brackets: bool = True) -> li
 
 def items(side: str) -> list[str]:
     """What stands between the commas of (a, b), or nothing if the side is no such tuple."""
-    match = re.fullmatch(r"(?:\\left|\\[bB]igg?l?)? *\((.*?)(?:\\right|\\[bB]igg?r?)? *\)", side, re.DOTALL)
-    found = split(match[1], _COMMA)[::2] if match else []
-    return found if found[1:] else []
+    pattern = rf"(?:\\left|\\[bB]igg?l?)? *\((.*?)(?:\\right|\\[bB]igg?r?)? *\){_TRANSPOSED}"
+    match = re.fullmatch(pattern, side, re.DOTALL)
+    found = list(map(trimmed, split(match[1], _COMMA)[::2])) if match else []
+    # In (I - J)⁻¹·B(q, q) the first bracket is not the last one's.
+    return (
+        found
+        if found[1:] and found[0].count("(") == found[0].count(")") and not re.match(r"[^(]*\)", found[0])
+        else []
+    )
 
 
 def coordinates(side: str) -> list[str]:
@@ -93,10 +103,23 @@ def coordinates(side: str) -> list[str]:
     )
 
 
+def labels(text: str) -> list[str]:
+    """The tags and labels by which the text cites a passage."""
+    return [tag or label for tag, label in _TAG.findall(text)]
+
+
+def set_conditions(text: str) -> str:
+    """What follows the colon, if the text defines a set."""
+    opening, closing = _SET.search(text), _SET_END.search(_REMARK.sub("", text))
+    return _REMARK.sub("", text)[: closing.start()].partition(":")[2] if opening and closing else ""
+
+
 def statements(passage: Passage) -> Iterator[Statement]:
     matrices: list[Matrix] = []
     text, sets = _SET.subn(":", re.sub(r"[^\S\n]+", " ", passage.text.replace(MATRIX, "")))
     text = _PAIR.sub(r"\1_{1,2} =", text) if "\\pm" in text else text
+    text = _CONJUGATES.sub(r"\1 =", text).replace("\\pm", "+") if _CONJUGATES.search(text) else text
+    text = _ASIDE.sub("", text)
     text = _without_matrices(_SET_END.sub("", text) if sets else text, matrices)
     line = passage.line
     for row in _rows(text):
@@ -129,7 +152,7 @@ def _without_matrices(text: str, matrices: list[Matrix]) -> str:
         if "matrix" not in name and name not in ("array", "cases", "dcases"):
             return body
         if RELATION.search(body):
-            return match[0].replace("\\", "\1") if defined else body
+            return match[0].replace("\\", "\1") if defined or _is_piecewise(body) else body
         rows = (split(row, _CELL, brackets=False)[::2] for row in split(body, _ROW, brackets=False)[::2])
         cells = [[trimmed(_REMARK.sub(" ", cell)) for cell in row] for row in rows]
         matrices.append([row for row in cells if any(row)])
@@ -144,6 +167,11 @@ def _without_matrices(text: str, matrices: list[Matrix]) -> str:
         mark = f"{MATRIX}{len(matrices) - 1} {blanked(text[match.start() : end])}"
         text = text[: match.start()] + mark + text[end:]
     return text.replace("\1", "\\")
+
+
+def _is_piecewise(body: str) -> bool:
+    """Whether the rows of some cases are values with their conditions, and not equations."""
+    return not RELATION.search(body.partition("&")[0]) and not re.search(f"{_EQUALS}|{_ARROWS}", body)
 
 
 def _rows(text: str) -> list[str]:

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import permutations
 
+from bifurcata._audit.manuscript.algebra import is_vector
 from bifurcata._audit.manuscript.equations import Manuscript, Quantity, aliases, written_out
 from bifurcata._audit.manuscript.hypotheses import (
     Hypothesis,
@@ -34,6 +35,8 @@ class Match:
 class Voting:
     def __init__(self, paper: Manuscript, sampler: Sampler, settings: Settings) -> None:
         self.paper, self.sampler, self.settings = paper, sampler, settings
+        #: The names that stand for their own formulas, whatever they look like.
+        self.barred: set[Quantity] = set()
         self.matches: dict[Quantity, Match] = {}
         #: What a name stands for in other formulas, so that an error is charged once.
         self.meanings: dict[Quantity, str] = {}
@@ -41,6 +44,8 @@ class Voting:
         self.inferred: set[Quantity] = set()
         #: The places of the expansions that were understood.
         self.expanded: set[int] = set()
+        #: Those expansions' hypotheses.
+        self.expansions: list[Hypothesis] = []
         self._confirmed: set[object] = set()
         self._tried: set[tuple[Quantity, str, Where]] = set()
 
@@ -50,9 +55,14 @@ class Voting:
             name for name in self.paper.reached(quantity, known) if not name.formulas and name not in known
         ]
 
+    def known(self, where: Where) -> dict[Quantity, str]:
+        """The meanings that hold there. Under control, a name stands for what it is without."""
+        plain = (*self.paper.model.names, "0")
+        return {q: text for q, text in self.meanings.items() if not where.control or text in plain}
+
     def _wheres(self, quantity: Quantity, where: Where) -> list[Where]:
         """A formula in a section on a bifurcation may hold only there."""
-        locus = replace(where, on=quantity.topic.locus)
+        locus = replace(self.settings.at(quantity.topic, quantity.topic.locus), vary=where.vary)
         plain = not (where.on or where.state or where.control)
         return [where, locus] if plain and locus.on and self.sampler.count(locus) else [where]
 
@@ -68,8 +78,9 @@ class Voting:
 
     def _open(self, hypothesis: Hypothesis) -> dict[Quantity, str]:
         """The part of a hypothesis that nothing certain contradicts."""
+        meanings = hypothesis.meanings.items()
         return {
-            q: target for q, target in hypothesis.meanings.items() if self.meanings.get(q, target) == target
+            q: text for q, text in meanings if self.meanings.get(q, text) == text and q not in self.barred
         }
 
     def _votes(self, hypothesis: Hypothesis) -> list[Quantity]:
@@ -77,7 +88,7 @@ class Voting:
         meanings = self._open(hypothesis)
         for quantity, target in meanings.items():
             self._infer_names(quantity, target, hypothesis)
-        known = {**self.meanings, **meanings, **hypothesis.local}
+        known = {**self.known(hypothesis.where), **meanings, **hypothesis.local}
         votes = [q for q, target in meanings.items() if self._holds(q, target, hypothesis.where, known)]
         telling = any(tree.has("input", "alias") for quantity in votes for tree in quantity.formulas)
         return votes if telling or hypothesis.where.state else []
@@ -118,18 +129,28 @@ class Voting:
         tied = any(
             len(v) == len(votes) and (v != votes or isinstance(h.where.state, tuple)) for v, h in others
         )
-        enough = len({best.meanings[quantity] for quantity in votes}) >= best.needed or (
-            best.key in self._confirmed and best.key is not None
-        )
+        inherited = best.key in self._confirmed and best.key is not None
+        failures = [q for q in self._open(best) if q.formulas and q not in votes]
+        enough = inherited or len({best.meanings[quantity] for quantity in votes}) >= best.needed
+        # Where most formulas fail, the others agree by chance.
+        enough &= len(failures) <= max(len(votes), 1) or best.by_name
         confirmed = enough and (not tied or len(votes) == sum(bool(q.formulas) for q in best.meanings))
         if confirmed or last:
             self._confirmed |= {best.key} if confirmed else set()
             self.expanded.update(best.orders if confirmed or best.likely else ())
+            self.expansions += [best] * (confirmed and bool(best.orders))
             self._adopt(best, confirmed)
         return confirmed
 
+    def _settle(self, rivals: Rivals) -> None:
+        """Give the names that are right by their index their meaning, before an expansion can differ."""
+        ballots = [(self._votes(each), each) for each in rivals if self.sampler.count(each.where)]
+        votes, best = max(ballots, key=lambda ballot: len(ballot[0]), default=([], rivals[0]))
+        if len({best.meanings[quantity] for quantity in votes}) >= max(2, best.needed):
+            self._adopt(replace(best, meanings={q: best.meanings[q] for q in votes}), True)
+
     def _is_near(self, hypothesis: Hypothesis) -> bool:
-        known = self.meanings | hypothesis.local
+        known = self.known(hypothesis.where) | hypothesis.local
         return any(self._is_certain(q, hypothesis, known, confirmed=False) for q in self._open(hypothesis))
 
     def _wanted(self, hypothesis: Hypothesis) -> bool:
@@ -137,8 +158,17 @@ class Voting:
 
     def _adopt(self, hypothesis: Hypothesis, confirmed: bool) -> None:
         meanings, where = self._open(hypothesis), hypothesis.where
-        known = {**self.meanings, **(meanings if confirmed else {}), **hypothesis.local}
+        known = {**self.known(where), **(meanings if confirmed else {}), **hypothesis.local}
         likely = hypothesis.likely and len(meanings) == len(hypothesis.meanings)
+        if hypothesis.by_name:
+            # Of two names for one quantity, the one that fails is something else.
+            held = {text: q.name for q, text in meanings.items() if self._holds(q, text, where, known)}
+            meanings = {
+                q: text
+                for q, text in meanings.items()
+                if held.get(text, q.name) == q.name or self._holds(q, text, where, known)
+            }
+            known = {q: text for q, text in known.items() if q in meanings or q not in hypothesis.meanings}
         for quantity, target in meanings.items() if confirmed or likely or hypothesis.by_name else ():
             before = self.matches.get(quantity)
             if before and not before.guess:
@@ -170,6 +200,10 @@ class Voting:
         if confirmed and not last.has("input") and set(names) <= set(known) and target.startswith("derived"):
             return True
         weakest = self._wheres(quantity, where)[-1]
+        given = (tree for name in self.paper.reached(quantity, known) for tree in name.formulas)
+        if weakest.frame is None and any(map(is_vector, given)):
+            # Its scale is that of an eigenvector which has not been taken up.
+            return False
         trees = dict.fromkeys((*quantity.formulas, written_out(last, known)))
         near = (self.sampler.mended(weakest, tree, known, [target]) for tree in trees)
         # A map of one variable has too few formulas for them to confirm one another.

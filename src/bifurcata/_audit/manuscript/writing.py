@@ -3,25 +3,27 @@
 import re
 import textwrap
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from bifurcata._audit.claims import vectors
+from bifurcata._audit.claims.codimension_two import FORM
+from bifurcata._audit.claims.coordinates import depends_on_frame
 from bifurcata._audit.manuscript import source
 from bifurcata._audit.manuscript.conditions import Conditions
+from bifurcata._audit.manuscript.doubts import Doubts
+from bifurcata._audit.manuscript.drafts import ALONG, OFFSET, Draft, word
 from bifurcata._audit.manuscript.equations import Quantity, is_example
+from bifurcata._audit.manuscript.hypotheses import unranked
 from bifurcata._audit.manuscript.matching import Matcher
 from bifurcata._audit.manuscript.passages import Passage
-from bifurcata._audit.manuscript.theorems import Assertion
-from bifurcata._audit.manuscript.values import Where
-from bifurcata._audit.manuscript.voting import Match
+from bifurcata._audit.manuscript.values import frame_keys
 from bifurcata._errors import BifurcataError
 from bifurcata.derive.language.functions import ALIASES, CONSTANTS, TABLE
-from bifurcata.derive.language.kinks import Kinked
 from bifurcata.derive.language.spelling import KEYWORDS
 from bifurcata.derive.language.syntax import canonical, is_name
 from bifurcata.derive.language.tree import Node, make
 from bifurcata.derive.model.lenient_toml import printable, quoted, quoted_key
-from bifurcata.derive.model.symbolic import symbolic_map
 
 _HELP = """\
 # Read from {name}. Review it, and run
@@ -41,6 +43,7 @@ _RESERVED = {
     "derived",
     "diff",
     "subs",
+    *vectors.functions(0),
 }
 Entry = dict[str, object]
 
@@ -55,37 +58,34 @@ class Reading:
 
 class Writer:
     def __init__(
-        self, matcher: Matcher, reader: Conditions, asserted: list[Assertion], text: source.Source
+        self, matcher: Matcher, reader: Conditions, drafts: list[Draft], text: source.Source
     ) -> None:
         self.matcher, self.paper, self.source = matcher, matcher.paper, text
-        self.reader, self.asserted = reader, asserted
-        #: A theorem's own reading of a passage comes first.
+        self.reader, self._doubts = reader, Doubts(matcher)
+        #: A sentence's own reading of a passage comes first.
         self._told = {id(reader.passages[index]) for index in reader.used}
+        self._drafts = [*self._formulas(drafts), *drafts]
         self._keys: dict[Quantity, str] = {}
-        self._taken = {*map(canonical, self.paper.model.names), *_RESERVED}
-        self._taken |= {name for match in matcher.matches.values() for name in match.local.values()}
-        self._taken |= {name for each in asserted for name in _gains(matcher, each)}
+        self._taken = {*map(canonical, self.paper.model.names), *_RESERVED, OFFSET, ALONG}
+        self._taken |= {
+            gain for draft in self._drafts if draft.where.control for gain in draft.local.values()
+        }
         self._define: dict[Quantity, str] = {}
-        self._doubtful, self._ours = matcher.doubtful(), matcher.in_our_coordinates()
+        #: The names that some claim has used, and the passages that one was read from.
+        self._used: set[Quantity] = set()
+        self._read = {id(draft.passage) for draft in drafts} | self._told
         self._unread = [
             (each.line, each.sides[0], cause)
             for each, cause in self.paper.unread
-            if id(each.passage) not in self._told
+            if id(each.passage) not in self._read
         ]
 
     def reading(self, manuscript: Path) -> Reading:
-        matches = sorted(self.matcher.matches.items(), key=lambda each: each[0].order)
-        matches = [(quantity, match) for quantity, match in matches if not self._is_told(quantity)]
-        for quantity, match in matches:
-            for name in self.paper.reached(quantity, self.matcher.meanings | match.local):
+        for draft in self._drafts:
+            for name in self._reached(draft, self._known(draft)):
                 self._key(name)
-        placed = [each for quantity, match in matches for each in self._entries(quantity, match)]
-        placed += [each for assertion in self.asserted for each in self._asserted(assertion)]
+        placed = [each for draft in self._drafts for each in self._entry(draft)]
         entries = [entry for _, entry in sorted(placed, key=lambda each: each[0])]
-        # The text may be about any one piece of such a map.
-        system = symbolic_map(self.paper.model)
-        if any(kink.has(*system.state) for f in system.equations for kink in f.atoms(Kinked)):
-            entries = [entry | {"guess": True} for entry in entries]
         unread = [*self.source.skipped, *self._unexplained()]
         if not entries:
             first = f" The first of {len(unread)} is at {unread[0][0]}: {unread[0][1]}." if unread else ""
@@ -97,7 +97,7 @@ class Writer:
         lines += [f"vary = {quoted(vary)}"] if (vary := self.matcher.settings.default) else []
         lines += ["", "[define]"] * bool(self._define)
         for quantity, text in sorted(self._define.items(), key=lambda each: each[0].order):
-            remark = "  # a guess, from one formula" * (quantity in self._doubtful)
+            remark = "  # a guess, from one formula" * (quantity in self._doubts.inferred)
             lines.append(f"{quoted_key(self._key(quantity))} = {quoted(text)}{remark}")
         for entry in entries:
             lines += ["", "[[claim]]", *(f"{key} = {_toml(value)}" for key, value in entry.items())]
@@ -132,108 +132,113 @@ class Writer:
 
     def _text(self, tree: Node, local: Mapping[Quantity, str]) -> str:
         def named(node: Node) -> Node:
-            if node.kind == "alias":
-                return make("name", name=local.get(node.meaning) or self._key(node.meaning))
-            return node.with_children(tuple(map(named, node.children)))
+            if node.kind != "alias":
+                return node.with_children(tuple(map(named, node.children)))
+            text = local.get(node.meaning) or self._key(node.meaning)
+            return word(text if re.fullmatch(r"\w+(?:\(\w+\))?", text) else f"({text})")
 
-        return str(named(tree))
+        return self._plain(str(named(tree)))
 
-    def _entries(self, quantity: Quantity, match: Match) -> Iterator[tuple[int, Entry]]:
-        statement, known = quantity.statement, self.matcher.meanings | match.local
-        assert statement is not None
-        for tree in quantity.formulas:
-            reached = self.paper.reached(Quantity("", formulas=[tree]), known)
-            entry: Entry = {
-                "name": self._name(quantity, match),
-                "where": self._where(statement.passage, statement.line, statement.tag),
-            }
-            entry |= self._setting(match.where)
-            entry |= {"T": "derived"} if (quantity.topic.section, match.where.on) in self._ours else {}
-            # Multipliers change their order, which four points may not show.
-            target = re.sub(r"derived\(multiplier\d+\)", "multiplier", match.target)
-            entry |= {"quantity": self._plain(target), "printed": self._text(tree, match.local)}
-            entry["note"] = f"{'Known by' if match.reason.startswith('its') else 'Read as'} {match.reason}."
-            entry |= {"guess": True} if match.guess or self._doubtful.intersection(reached) else {}
-            try:
-                self._define |= self._shorthands(
-                    entry, match.where, [n for n in reached if n not in match.local], known
+    def _formulas(self, others: list[Draft]) -> Iterator[Draft]:
+        """A shorthand is tried in the claims that use it, so nothing is guessed from its value."""
+        matcher, ours = self.matcher, self.matcher.in_our_coordinates()
+        right = [tree for quantity in matcher.matches.keys() - matcher.failing for tree in quantity.formulas]
+        used = self.paper.reached(Quantity("", formulas=[*right, *(t for d in others for t in d.trees)]), ())
+        for quantity, match in sorted(self.matcher.matches.items(), key=lambda each: each[0].order):
+            statement, where = quantity.statement, match.where
+            assert statement is not None
+            if where.frame is None and (quantity.topic.section, where.on) in ours:
+                where = replace(where, frame=())
+            target = word(unranked(match.target))
+            note = f"{'Known by' if match.reason.startswith('its') else 'Read as'} {match.reason}."
+            doubt = "no other formula confirms that reading" * match.guess
+            idle = match.guess and match.reason.startswith("its value") and quantity in used
+            for tree in quantity.formulas if not (idle or self._is_told(quantity)) else ():
+                found = Draft(
+                    quantity.label, target, tree, where, statement.passage, statement.line, note, doubt
                 )
-                yield statement.line, entry
-            except BifurcataError as error:
-                self._unread.append((statement.line, quantity.label, str(error).split("\n")[0]))
+                yield replace(found, local=match.local, formula=quantity, tag=statement.tag)
 
-    def _asserted(self, claim: Assertion) -> Iterator[tuple[int, Entry]]:
-        """Its names stand for their formulas, since what they were matched to is meant of another setting."""
-        matcher, trees = self.matcher, [claim.printed, claim.quantity, claim.locus, *claim.assume, *claim.q]
-        mended = set() if claim.where.control or claim.where.state else matcher.failing
-        known = {name: text for name, text in matcher.meanings.items() if not name.formulas or name in mended}
-        reached = self.paper.reached(Quantity("", formulas=list(filter(None, trees))), known)
+    def _known(self, draft: Draft) -> dict[Quantity, str]:
+        """The names that stand for derived quantities in a claim, so that a slip is charged once.
+
+        A sentence may be about another point, or about more than the locus on which a name was matched.
+        """
+        matcher, where = self.matcher, draft.where
+        known = matcher.known(where)
+        if not draft.formula:
+            at_the_point = not isinstance(where.state, tuple) or not where.state
+
+            def stands(name: Quantity) -> bool:
+                match = matcher.matches.get(name)
+                if not name.formulas or not match:
+                    return not name.formulas
+                fits = (
+                    match.where.on in ("", where.on) and match.target not in self.paper.model.parameter_names
+                )
+                return fits and at_the_point
+
+            known = {name: text for name, text in known.items() if stands(name)}
+        return known | dict(draft.local)
+
+    def _reached(self, draft: Draft, known: Mapping[Quantity, str]) -> list[Quantity]:
+        names = self.paper.reached(Quantity("", formulas=draft.trees), known)
+        return [name for name in names if name not in draft.local]
+
+    def _entry(self, draft: Draft) -> Iterator[tuple[int, Entry]]:
+        known = self._known(draft)
+        names = self._reached(draft, known)
         try:
-            gains = _gains(matcher, claim)
-            local = {
-                name: gain
-                for name in reached
-                for gain in gains
-                if re.sub("_hat$|_", "", name.name) == gain.rstrip("_")
+            if unknown := [name.name for name in names if not name.formulas and name not in known]:
+                raise BifurcataError(f"{unknown[0]} has no definition")
+            define = {
+                n: self._plain(known[n]) if n in known else self._text(n.formulas[-1], draft.local)
+                for n in names
             }
-            reached = self.paper.reached(Quantity("", formulas=list(filter(None, trees))), known | local)
-            entry: Entry = {
-                "name": claim.name,
-                "where": self._where(self.reader.passages[claim.passage], claim.line),
-                **self._setting(claim.where),
-            }
-            terms = {
-                "on": claim.locus,
-                "assume": make("and", *claim.assume) if claim.assume else None,
-                "quantity": claim.quantity,
-                "printed": claim.printed,
-            }
-            entry |= {"q": [self._text(tree, local) if tree else "" for tree in claim.q]} if claim.q else {}
-            entry |= {key: self._plain(self._text(tree, local)) for key, tree in terms.items() if tree}
-            define = self._shorthands(
-                entry, claim.where, [name for name in reached if name not in local], known
+            entry = self._keys_of(draft)
+            self.matcher.sampler.claim(
+                {"vary": draft.where.vary} | entry | {"define": {self._key(n): t for n, t in define.items()}}
             )
         except BifurcataError as error:
-            self._unread.append((claim.line, claim.name, str(error).split("\n")[0]))
+            self._unread.append((draft.line, draft.name, str(error).split("\n")[0]))
             return
-        own = {
-            self._key(name): text
-            for name, text in define.items()
-            if name in matcher.meanings and name.formulas
+        # The file defines a name as most claims mean it, and a claim that means its formula says so itself.
+        own = {n: text for n, text in define.items() if n in self.matcher.meanings and n not in known}
+        self._define |= {name: text for name, text in define.items() if name not in own}
+        self._used.update(names)
+        entry |= {"define": {self._key(name): text for name, text in own.items()}} if own else {}
+        doubt = self._doubts(draft, [n for n in names if n not in known], [n for n in names if n in known])
+        entry["note"] = draft.note + f" It is a guess: {doubt}." * bool(doubt)
+        yield draft.line, entry | ({"guess": True} if doubt else {})
+
+    def _keys_of(self, draft: Draft) -> Entry:
+        """Those of its entry that do not depend on the shorthands' formulas."""
+        place = self._where(draft.passage, draft.line, draft.tag)
+        entry: Entry = {"name": self._name(draft), "where": place}
+        entry |= {
+            k: v for k, v in draft.where.keys.items() if (k, v) != ("vary", self.matcher.settings.default)
         }
-        self._define |= {name: text for name, text in define.items() if self._key(name) not in own}
-        entry |= ({"define": own} if own else {}) | {"note": "Read from the theorem's words."}
-        # A slip in a shorthand is charged once, and a paper on another model is not charged at all.
-        slips = {
-            name
-            for name in matcher.failing.intersection(reached) - known.keys()
-            if not matcher.matches[name].guess
-        }
-        guess = claim.guess or matcher.is_about_others or slips or self._doubtful.intersection(reached)
-        yield claim.line, entry | ({"guess": True} if guess else {})
+        terms = {"on": draft.locus, "assume": make("and", *draft.assume) if draft.assume else None}
+        terms |= {"quantity": draft.quantity, "printed": draft.printed}
+        texts = {key: self._text(tree, draft.local) for key, tree in terms.items() if tree}
+        if draft.columns and (depends_on_frame(whole := " ".join(texts.values())) or FORM in whole):
+            columns = (tuple(self._text(e, draft.local) if e else "" for e in each) for each in draft.columns)
+            entry |= frame_keys(tuple(columns))
+        symbols = [name for name in (OFFSET, ALONG) if re.search(rf"\b{name}\b", " ".join(texts.values()))]
+        return entry | ({"symbols": symbols} if symbols else {}) | texts
 
-    def _setting(self, where: Where) -> Entry:
-        return {k: v for k, v in where.keys.items() if (k, v) != ("vary", self.matcher.settings.default)}
-
-    def _shorthands(
-        self, entry: Entry, where: Where, names: list[Quantity], known: Mapping[Quantity, str]
-    ) -> dict[Quantity, str]:
-        """Those that an entry needs. It raises an error if a claim file with the entry would not open."""
-        if unknown := [name.name for name in names if not name.formulas and name not in known]:
-            raise BifurcataError(f"{unknown[0]} has no definition")
-        define = {n: self._plain(known[n]) if n in known else self._text(n.formulas[-1], {}) for n in names}
-        self.matcher.sampler.check({"vary": where.vary} | entry, {self._key(k): v for k, v in define.items()})
-        return define
-
-    def _name(self, quantity: Quantity, match: Match) -> str:
+    def _name(self, draft: Draft) -> str:
         """A claim's name hides a derived name, so it is no name unless it is the quantity's own."""
-        if quantity in self._keys:
-            return self._keys[quantity]
+        if draft.formula in self._keys:
+            return self._keys[draft.formula]
         hides = (
-            quantity.label in self.matcher.sampler.plain_names
-            and match.target != f"derived({quantity.label})"
+            draft.name in self.matcher.sampler.plain_names and str(draft.quantity) != f"derived({draft.name})"
         )
-        return f"the paper's {quantity.label}" if hides else quantity.label
+        return (
+            f"the paper's {draft.name}"
+            if hides or (not draft.formula and is_name(draft.name))
+            else draft.name
+        )
 
     def _where(self, passage: Passage, line: int, tag: str = "") -> str:
         return ", ".join(filter(None, [passage.topic.title, tag and f"({tag})", self._place(line)]))
@@ -252,8 +257,9 @@ class Writer:
                 unread.append((quantity.statement.line, quantity.label, quantity.fault))
             elif (
                 quantity in matcher.matches
-                or quantity in self._define
-                or self._is_told(quantity)
+                or quantity in self._used
+                or id(quantity.statement.passage) in self._read
+                or (self.paper.is_case(quantity.statement.passage) and self.paper.model_name(quantity.name))
                 or (quantity.name and quantity.order in explained)
             ):
                 continue
@@ -269,20 +275,13 @@ class Writer:
         """Why a formula that could be parsed is no claim."""
         if quantity.label.startswith("next "):
             return "it is not this model's equation"
-        if elsewhere := self.matcher.elsewhere(quantity):
+        if elsewhere := self.matcher.elsewhere(quantity.topic):
             return elsewhere
         unknown = self.matcher.unknown(quantity, self.matcher.meanings)
         return f"{unknown[0].name} has no definition" if unknown else "it is like no derived quantity"
 
 
-def _gains(matcher: Matcher, claim: Assertion) -> list[str]:
-    try:
-        return matcher.sampler.gains(claim.where) if claim.where.control else []
-    except BifurcataError:
-        return []
-
-
 def _toml(value: object) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{quoted_key(key)} = {quoted(text)}" for key, text in value.items()) + " }"
-    return f"[{', '.join(map(quoted, value))}]" if isinstance(value, list) else quoted(value)
+    return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list) else quoted(value)
