@@ -10,13 +10,13 @@ from bifurcata.derive.language.tree import Node
 VECTOR = re.compile(r"[qp](?:_(?:\d|hat))*")
 
 _HATTED = re.compile(r"\\hat\{([IJBCpf]|\\mu)\}")
-_BOLD = re.compile(r"\\(?:bm|mathbf|boldsymbol) *(?:\{ *([pqABCIJ]) *\}|([pqABCIJ]))")
+_BOLD = re.compile(r"\\math(?:bf|bb) *(?:\{ *([pqABCIJ]) *\}|([pqABCIJ]))")
 _RESOLVENT = re.compile(r"\([^()]{0,30}\bI(?![A-Za-z])[^()]{0,30}\) *\^\{-1\} *(?=[Bf])")
 _LEFT, _RIGHT = r"(?:\\left *|\\[bB]igg?l? *)?", r"(?:\\right *|\\[bB]igg?r? *)?"
 _OPENING = re.compile(rf"{_LEFT}\\langle *(?P<adjoint>p(?= *,))?|{_RIGHT}\\rangle")
 _LETTER = re.compile(
     r"(?<![\\A-Za-z_])(?:(?P<form>[BC])(?= *(?:\\left|\\[bB]igg?l?)?\()|(?P<rate>[Jf])_\{\\mu\}"
-    r"|(?P<identity>I)(?:_\{?[n\d]\}?)?|[AJ])(?![A-Za-z_])"
+    r"|(?P<identity>I)(?:_\{?[n\d]\}?)?|[AJV])(?![A-Za-z_])"
 )
 _LAST_BRACKET = re.compile(r"(?:\\left|\\[bB]igg?l?)? *\(")
 

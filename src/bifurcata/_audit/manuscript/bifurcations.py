@@ -6,20 +6,23 @@ from dataclasses import replace
 
 from bifurcata._audit.manuscript import reductions
 from bifurcata._audit.manuscript.conditions import conjuncts, joined
-from bifurcata._audit.manuscript.context import Context, all_of
+from bifurcata._audit.manuscript.context import UNREAD_HYPOTHESIS, Context, all_of
 from bifurcata._audit.manuscript.drafts import OFFSET, Draft, compared, word
-from bifurcata._audit.manuscript.passages import bifurcation_in
+from bifurcata._audit.manuscript.passages import DENIED, bifurcation_in
 from bifurcata._audit.manuscript.sentences import CONDITION, marks
+from bifurcata._audit.manuscript.topics import HAPPENS
 from bifurcata.derive.language.tree import Node, make, number
 
 _PAIR = "neimark-sacker"
+_NOT_RESONANT = all_of(f"multiplier1^{k} != 1" for k in (3, 4))
 _HAS = re.compile(
     rf"(?:At|Where) (?P<condition>{CONDITION}), .{{0,40}}has "
     r"(?:the multiplier ⟦(?P<real>\d+)⟧$|complex multipliers on the unit circle(?:, with (?P<sum>⟨\d+⟩))?)"
 )
 _UNDERGOES = re.compile(
     r"[^⟨]*?(?:(?:undergoes|experiences|exhibits) an? (?P<kind>[^⟨]{3,45}?) bifurcation"
-    r"|\ban? (?P<occurring>[^⟨]{3,45}?) bifurcation (?:occurs|takes place))(?P<where>[^⟨]*?)"
+    r"|\ban? (?P<occurring>[^⟨]{3,45}?) bifurcation(?: of ‹\d+›)? (?:occurs|takes place))"
+    r"(?P<where>[^⟨]*?)"
     r"(?: (?:at|when|if|for|as) (?:(?P<value>⟨\d+⟩)|(?:the parameter )?[⟦‹](?P<vary>\d+). "
     r"(?:(?:passes|increases|decreases) through|crosses|varies in [ \w]+ of)"
     r"(?: the critical value)? [⟦‹](?P<critical>\d+).))?"
@@ -33,18 +36,27 @@ _TESTED = re.compile(
 _RESONANCE = re.compile(rf"1:(\d), where ({CONDITION})")
 _DEGENERATE = re.compile(rf"Exclude(?: also)? the degenerate case in which ({CONDITION})$")
 _DIRECTION = re.compile(
-    r"(?:(?<!if the )(?:bifurcation|flip|^[Ii]t) is|, and) (?:always )?(?P<kind>\w+critical)"
+    r"(?:(?<!if the )(?:bifurcation|flip|^[Ii]t) is|,? and) (?:always )?(?P<kind>\w+critical)"
     r"(?:, with (?P<sign>⟨\d+⟩),)?"
-    rf"(?: if (?P<condition>{CONDITION}))?(?=$|, and | and the )"
+    rf"(?: (?:if|when) (?P<condition>{CONDITION}))?(?=$|, and | and (?:the |\w+critical))"
 )
 _ALWAYS = re.compile(r"For all such parameters (⟨\d+⟩), so")
 _ORBIT = r"(?:(?:invariant |closed ){1,2}(?:curve|circle)|period-(?:2|two) \w+|\w+ of period two|2-cycle|one)"
 _FATE = re.compile(
     rf"(?:^|and )(?:an? |the )(?:unique )?(?:asymptotically )?"
     rf"(?P<before>attracting|repelling|(?:un)?stable) {_ORBIT}"
-    rf" (?:bifurcates|exists|appears|emerges)[^⟨]*?(?: for (?P<side>⟨\d+⟩)[^⟨]*)?$"
+    rf" (?:bifurcates|exists|appears|emerges|is born)[^⟨]*?(?: for (?P<side>⟨\d+⟩)[^⟨]*)?$"
     rf"|^the {_ORBIT}[^⟨,]* (?:is|are) (?P<after>attracting|repelling|(?:un)?stable)$"
 )
+_DEPENDS = re.compile(
+    rf"(?:^[Tt]he {_ORBIT}[^⟨,]*(?:⟨\d+⟩)? (?:is|are)|⟩,? and(?: it is| they are)?) "
+    rf"(?P<after>attracting|repelling|(?:un)?stable) (?:if|when) (?P<condition>{CONDITION})(?=$|,? and )"
+)
+_NOT_A_ROOT = re.compile(
+    rf"⟨(?P<power>\d+)⟩,? (?:for(?: all)? )?(?:⟨\d+⟩ )?(?:provided(?: that)?|if(?: and only if)?|when) "
+    rf"(?P<condition>{CONDITION})$"
+)
+_POWER = re.compile(r"\\(?:lambda|mu)(?:_\{[\d, ]+\})?\^\{?[jkmn]\}?(?:\([^()]*\))? *\\neq? *1(?![\d.])")
 _OTHERS_INSIDE = re.compile(r"(?:‹\d+› is a sink (?:just|for small)|one of the two is a sink)")
 _SINK_SIDE = re.compile(r"is a sink for small ⟦\d+⟧ with (⟨\d+⟩)")
 
@@ -56,12 +68,18 @@ def read(context: Context, sentence: str) -> Iterator[Draft]:
         yield from _tests(context, sentence)
     elif match := _HAS.match(sentence):
         yield from _with_multiplier(context, match)
-    elif (match := _UNDERGOES.match(sentence)) and not re.search(r"\b[Nn](?:o|ot|ever)\b", sentence):
+    elif (match := _UNDERGOES.match(sentence)) and not DENIED.search(sentence):
         yield from _undergoes(context, match)
         sentence = match["rest"].lstrip(",: ")
+    elif not context.where.on and context.topic.bifurcation and HAPPENS.search(sentence):
+        context.where = replace(context.where, on=context.topic.bifurcation)
+        context.doubt = context.doubt or UNREAD_HYPOTHESIS
     if context.where.on and context.point not in context.points.special:
         yield from _direction(context, sentence)
         yield from _exclusions(context, sentence) if context.block.kind else ()
+    match = _NOT_A_ROOT.search(sentence) if context.where.on == _PAIR and context.n == 2 else None
+    if match and _POWER.search(context.text(match["power"])) and context.matcher.is_met(context.where):
+        yield from context.conditional("non-resonance", _NOT_RESONANT, match["condition"])
 
 
 def _with_multiplier(context: Context, match: re.Match[str]) -> Iterator[Draft]:
@@ -108,7 +126,7 @@ def _undergoes(context: Context, match: re.Match[str]) -> Iterator[Draft]:
     own = [test for test in hypotheses if test.name == "!="]
     if on == _PAIR and own and not context.has_exceptions:
         # A theorem that leaves out some values means to leave out all that it must.
-        yield context.claim("non-resonance", None, all_of(f"multiplier1^{k} != 1" for k in (3, 4)))
+        yield context.claim("non-resonance", None, _NOT_RESONANT)
     if kind := re.search(r"(?:super|sub)critical", words):
         yield from _criticality(context, kind[0])
 
@@ -214,16 +232,32 @@ def _direction(context: Context, sentence: str) -> Iterator[Draft]:
             stated = sign if always else make("implies", word(f"derived({told['kind']})"), sign)
             yield context.claim("the sign", None, stated, marks(marked)[0])
         yield from _criticality(context, told["kind"], told["condition"] or "")
+    for told in _DEPENDS.finditer(sentence) if _DEPENDS.match(sentence) else ():
+        if condition := context.reader.condition(told["condition"]):
+            yield from _stated(context, _fate(context, told["after"]), condition, marks(told[0])[-1])
     if not _DIRECTION.search(sentence) and (match := _FATE.search(sentence)):
-        attracts = (match["before"] or match["after"]) in ("attracting", "stable")
-        others = context.matcher.sampler.others(context.where)[:1]
-        # An orbit may also be unstable because of another multiplier.
-        repels = " or ".join(["derived(subcritical)", *(f"abs(derived({name})) > 1" for name in others)])
-        facts = [word("derived(supercritical)" if attracts else f"({repels})")]
+        facts = [_fate(context, match["before"] or match["after"])]
         side = context.reader.condition(match["side"]) if match["side"] else None
         if side and side.name in "<>" and side.children[0].name == context.where.vary:
             facts.append(word("derived(above)" if side.name == ">" else "derived(below)"))
+        if facts[1:] and not all(map(context.has_a_value, context.premise)):
+            # Whatever the coefficient is that decides, the orbit's stability decides its side.
+            context.premise, facts = (
+                [word(f"derived({_criticality_of(match['before'] or match['after'])})")],
+                facts[1:],
+            )
         yield from _stated(context, joined("and", facts), None)
+
+
+def _criticality_of(told: str) -> str:
+    return "supercritical" if told in ("attracting", "stable") else "subcritical"
+
+
+def _fate(context: Context, told: str) -> Node:
+    """An orbit may also be unstable because of another multiplier."""
+    kind, others = _criticality_of(told), context.matcher.sampler.others(context.where)[:1]
+    outside = (f" or abs(derived({name})) > 1" for name in others if kind == "subcritical")
+    return word(f"(derived({kind}){''.join(outside)})")
 
 
 def _criticality(context: Context, kind: str, marked: str = "") -> Iterator[Draft]:

@@ -11,9 +11,11 @@ from bifurcata._audit.manuscript.sentences import CONDITION, clauses, marks
 from bifurcata._audit.manuscript.statements import RELATION, SIGNS, split
 from bifurcata.derive.language.tree import Node, make
 
+_EVENTUALLY = r" for (?:all )?(?:large )?[⟨⟦]\d+[⟩⟧]"
 _BOUNDED = re.compile(
-    r"(?:Every|Each|All|Any) (?:positive |nonnegative )?(?:solution|orbit)s?\b(?P<which>[^⟨]*)"
-    rf"\b(?:satisf(?:y|ies)|has|have) (?P<bounds>{CONDITION})(?: for all (?:large )?[⟨⟦]\d+[⟩⟧])?$"
+    r"(?i:every|each|all|any) (?:positive |nonnegative )?(?:solution|orbit)s?\b(?P<which>[^⟨]*)"
+    rf"\b(?:satisf(?:y|ies)|has|have|bounded,? (?:and|with)) "
+    rf"(?P<bounds>{CONDITION}(?:{_EVENTUALLY} and ⟨\d+⟩)*)(?:{_EVENTUALLY})?$"
 )
 _STAYS = re.compile(rf"No orbit leaves the domain if ({CONDITION})$")
 _INVARIANT = re.compile(rf"(?:(Then) the|[Tt]he) part of the domain with ({CONDITION}) is invariant$")
@@ -32,7 +34,7 @@ def read(context: Context, sentence: str) -> Iterator[Draft]:
     if (match := _BOUNDED.match(sentence)) and not re.search(
         r"\b(?:with|start\w*|initial)\b", match["which"]
     ):
-        context.pending["bounds"] = list(_ceilings(context, match["bounds"]))
+        context.pending["bounds"] = list(_ceilings(context, re.sub(_EVENTUALLY, "", match["bounds"])))
         inside = [word(f"liminf({x}) >= 0") for x in state] * ("stays" in match["which"])
         for bound in context.pending["bounds"]:
             x, ceiling = bound.children

@@ -10,25 +10,29 @@ from bifurcata._audit.manuscript.drafts import Draft, word
 from bifurcata._audit.manuscript.equations import aliases, scalars
 from bifurcata._audit.manuscript.hypotheses import coefficient
 from bifurcata._audit.manuscript.sentences import CONDITION, marks
-from bifurcata._audit.manuscript.values import agree
+from bifurcata._audit.manuscript.values import SHORTEST_NEAR, agree
 from bifurcata.derive.language.tree import make
 
 #: By type, the words for it and what a claim file writes. A point may be stable and yet no sink.
 _TYPES = {
-    "sink": ("sink|in the open unit dis[kc]", "derived(sink)"),
-    "stable": ("(?:locally )?(?:asymptotically )?stable", "abs(multiplier1) <= 1"),
-    "source": ("source|repell[eo]r", "derived(source)"),
+    "sink": ("sink|stable (?:node|focus)|in the open unit dis[kc]", "derived(sink)"),
+    "stable": ("(?:locally )?(?:asymptotically )?stable|attracting", "abs(multiplier1) <= 1"),
+    "source": ("source|repell(?:[eo]r|ing)|unstable focus", "derived(source)"),
     "saddle": ("saddle", "derived(saddle)"),
     "nonhyperbolic": ("non-? ?hyperbolic", "derived(nonhyperbolic)"),
     "unstable": ("unstable", "(not derived(sink))"),
 }
 _TYPE = "|".join(f"(?P<{name}>{words})" for name, (words, _) in _TYPES.items())
-IF = r",? (?:(?P<iff>if and only if|iff|exactly when)|if|when(?:ever)?|for|provided(?: that)?):? "
+IF = (
+    r",? (?:(?P<iff>if and only if|iff|(?:exactly|precisely) when)"
+    r"|if|when(?:ever)?|for(?: every)?|provided(?: that)?):? "
+)
 _HOLDS = "(?:holds?|is (?:satisfied|true))"
 _FOLLOWING = rf"(?:(?P<cases>one|any|either) of )?the following(?: \w+){{0,2}} {_HOLDS}"
 _CLAUSE = re.compile(
     rf"(?P<verb>\b(?:is|lie) |^|(?<=, )|(?<=\band ))(?P<always>always |never )?(?:an? )?(?:{_TYPE})\b"
-    rf"(?: (?:fixed )?point)?(?: \([^)⟨]*\))?(?:{IF}(?:{_FOLLOWING}:? ?)?(?P<condition>{CONDITION})?)?"
+    rf"(?: (?:fixed )?point| node)?(?: of \w+ type)?(?: (?:of )?\([^)⟨]*\))?"
+    rf"(?:{IF}(?:{_FOLLOWING}:? ?)?(?P<condition>{CONDITION})?)?"
 )
 #: Before a clause, these words may hide a hypothesis, deny it, or speak of something else than the point.
 _QUALIFIED = re.compile(
@@ -43,10 +47,10 @@ _SUBJECT = re.compile(
 _BETWEEN = re.compile(r"(?:[ ,]|\b(?:and|while|but|it|or)\b|‹\d+›)*|,? where\b.*| for all [⟦⟧\d, and]+")
 
 _JACOBIAN = re.compile(r"At ‹\d+›[^⟨]* the Jacobian (?:matrix )?is (⟨\d+⟩)")
-_ROOTS = r"(?:multiplier|eigenvalue|characteristic root)s?"
+ROOTS = r"(?:multiplier|eigenvalue|characteristic root)s?"
 _LISTED = re.compile(
-    rf"\b(?:(?:[Tt]he|[Ii]ts|[Tt]wo) {_ROOTS}(?: (?:of|at) [^⟨]{{1,50}}?)? (?:is|are)"
-    rf"|(?:with|has)(?: the| two)? {_ROOTS}) "
+    rf"\b(?:(?:[Tt]he|[Ii]ts|[Tt]wo) {ROOTS}(?: (?:of|at) [^⟨]{{1,50}}?)? (?:is|are)"
+    rf"|(?:with|has)(?: the| two)? {ROOTS}) "
     r"(?P<roots>(?:(?:[⟦⟨]\d+[⟧⟩]|the roots of(?: the characteristic polynomial,)?)(?:,? and |,? |$))+)"
 )
 
@@ -57,7 +61,7 @@ def types(context: Context, sentence: str) -> Iterator[Draft]:
     if (kind := next((key for key in _TYPES if key in context.pending), "")) and context.state is not None:
         yield from _case(context, kind, sentence)
     clauses = list(_CLAUSE.finditer(sentence))
-    starts = [0, *(clause.end() for clause in clauses)]
+    starts, named = [0, *(clause.end() for clause in clauses)], False
     for k, clause in enumerate(clauses):
         before, after = sentence[starts[k] : clause.start()], sentence[clause.end() :]
         after = after[: clauses[k + 1].start() - clause.end()] if clauses[k + 1 :] else after
@@ -66,7 +70,8 @@ def types(context: Context, sentence: str) -> Iterator[Draft]:
         plain = not _QUALIFIED.search(_LISTED.sub("", before) if k == 0 else subject) and _BETWEEN.fullmatch(
             after
         )
-        named = _SUBJECT.search(before) if clause["verb"] else k or not clause.start()
+        # A clause with no verb has the subject of the one before.
+        named = bool(_SUBJECT.search(before)) if clause["verb"] else named if k else not clause.start()
         if (
             context.state is not None
             and named
@@ -147,7 +152,9 @@ def multipliers(context: Context, sentence: str) -> Iterator[Draft]:
                 bool(found[1:]) and not right
             )
             yield from doubted(found, context.doubt)
-        elif (context.state or context.block.kind) and right:
+        elif (right and (context.state or context.block.kind)) or (
+            not right and any(_is_near(context, d) for d in found)
+        ):
             # Outside a theorem one vouches for the others. Those of the interior point are known by name.
             yield from found
         else:
@@ -162,6 +169,14 @@ def _is_right(context: Context, draft: Draft) -> bool:
     )
     roots = [sampler.derived(draft.where, f"multiplier{k + 1}") for k in range(context.n)]
     return any(any(map(agree, values, each)) for each in roots)
+
+
+def _is_near(context: Context, draft: Draft) -> bool:
+    """Whether one edit makes a long formula a multiplier."""
+    roots = [f"multiplier{k + 1}" for k in range(context.n)]
+    meanings = context.matcher.meanings if not draft.where.state else {}
+    long = draft.printed.size >= SHORTEST_NEAR
+    return long and bool(context.matcher.sampler.mended(draft.where, draft.printed, meanings, roots))
 
 
 def _polynomials(context: Context, marked: str) -> Iterator[Draft]:

@@ -8,12 +8,13 @@ from bifurcata._audit.manuscript.drafts import compared
 from bifurcata._audit.manuscript.equations import Manuscript
 from bifurcata._audit.manuscript.passages import Passage
 from bifurcata._audit.manuscript.sentences import clauses, marks
-from bifurcata._audit.manuscript.statements import RELATION, SIGNS, set_conditions, split
+from bifurcata._audit.manuscript.statements import RELATION, SIGNS, items, sets, split
 from bifurcata._errors import BifurcataError
 from bifurcata.derive.language.tree import Node, make
 
 _JOINS = (",", "and", "or", "or else")
 _INTERVAL = re.compile(r"(?:\\left)? *([(\[])([^,]+),([^,]+?)(?:\\right)? *([)\]])")
+_LISTED = re.compile(r"(?:\\left)? *\\\{([^:]+?)(?:\\right)? *\\\}")
 #: A relation or a word, with the index of its passage.
 _Piece = tuple[str, int]
 
@@ -24,21 +25,24 @@ class Conditions:
         #: The passages that have been read, and those that could not be, with the cause.
         self.used: set[int] = set()
         self.unread: dict[int, str] = {}
+        #: Those that a rule has looked at, whether or not it made a claim of them.
+        self.seen: set[int] = set()
         self._sets = {
-            _plain(passage.text.partition("=")[0]): (text, k)
+            _plain(name): (text, k)
             for k, passage in enumerate(passages)
-            if (text := set_conditions(passage.text))
+            for name, text in sets(passage.text).items()
         }
 
     def formula(self, text: str, index: int) -> Node | None:
         """One that stands in the passage of this index."""
+        self.seen.add(index)
         try:
             found = self.paper.formula(text, self.paper.place(self.passages[index]))
         except BifurcataError as error:
             self.unread[index] = str(error.args[0])
             return None
         # A set's equations are formulas in their own right.
-        self.used.update([index] * (not set_conditions(self.passages[index].text)))
+        self.used.update([index] * (not sets(self.passages[index].text)))
         return found
 
     def condition(self, marked: str) -> Node | None:
@@ -50,8 +54,12 @@ class Conditions:
     def alternatives(self, marked: str) -> list[list[Node | None]]:
         """The tests in each, with None for one that cannot be read.
 
-        `and` binds before `or`. A comma is `and`, except in the list "A, B or C".
+        `and` binds before `or`. A comma is `and`, except in the list "A, B or C", and
+        `either` opens a bracket that lasts to the end.
         """
+        head, _, tail = marked.partition(" and either ")
+        if tail and (outer := self.alternatives(head)):
+            return [*outer[:-1], *([*outer[-1], *each] for each in self.alternatives(tail))]
         atoms: list[list[Node | None]] = []
         joins, before = [""], ""
         for piece, index in self._pieces(marked):
@@ -80,7 +88,8 @@ class Conditions:
     def _pieces(self, marked: str) -> Iterator[_Piece]:
         for index, words in zip(marks(marked), re.split(r"[⟨⟦]\d+[⟩⟧]", marked)[1:], strict=True):
             text = self.passages[index].text
-            yield from self._opened(set_conditions(text) or text, index, nested=False)
+            self.seen.add(index)
+            yield from self._opened(next(iter(sets(text).values()), text), index, nested=False)
             yield words.strip(", ") or ",", index
 
     def _opened(self, text: str, index: int, *, nested: bool) -> Iterator[_Piece]:
@@ -88,7 +97,11 @@ class Conditions:
         for piece in clauses(text):
             member, *rest = split(piece, RELATION)
             name = rest[1].strip() if rest[::2] == ["\\in"] else ""
-            if ends := _INTERVAL.fullmatch(name):
+            if rest[::2] in (["\\in"], ["\\notin"]) and (listed := _LISTED.fullmatch(rest[1].strip())):
+                first, *others = items(f"({listed[1]})") or [listed[1]]
+                yield f"{member}{'=' if name else '≠'}{first}", index
+                yield from ((each, index) for each in others)
+            elif ends := _INTERVAL.fullmatch(name):
                 low, high = (" \\le " if end in "[]" else "<" for end in (ends[1], ends[4]))
                 yield f"{ends[2]}{low}{member}" + f"{high}{ends[3]}" * ("infty" not in ends[3]), index
             elif _plain(name) in self._sets and not nested:

@@ -82,13 +82,16 @@ class Context:
             return [whole] if whole else None
         tests = list(filter(None, groups[0]))
         tests = [t for t in tests if not (let and t.name == "==" and t.children[0].kind == "alias")]
-        kept = [test for test in tests if test.name != "!=" or self._has_a_value(test)]
+        kept = [
+            test
+            for test in tests
+            if test.name != "!=" or (self.has_a_value(test) and not self._is_coefficient(test))
+        ]
         self.has_exceptions |= any(not self._is_coefficient(t) for t in tests if t not in kept)
         return kept
 
-    def _has_a_value(self, test: Node) -> bool:
-        unknown = self.matcher.unknown(Quantity("", formulas=[test]), self.matcher.meanings)
-        return not unknown and not self._is_coefficient(test)
+    def has_a_value(self, tree: Node) -> bool:
+        return not self.matcher.unknown(Quantity("", formulas=[tree]), self.matcher.meanings)
 
     def _is_coefficient(self, test: Node) -> bool:
         """Whether a test is the L ≠ 0 of a theorem on a bifurcation."""

@@ -45,6 +45,7 @@ _TELLING = re.compile(r"xi\d\d|L|k\d|mu2")
 _IN_OUR_T = re.compile(r"[TS]\d\d|h\d\d|c1")
 #: The names of the coefficients in any dimension.
 _PROJECTED = {"cfold": "fold", "cflip": "flip", "cNS": _NEIMARK_SACKER}
+_ENTRY = re.compile(r"([BC])_([1-9])")
 _ACCENT = re.compile(r"(?:_(?:hat|tilde|bar|breve|star))+$")
 _COMPLEX = re.compile(r"[^\W\d_]+_(20|11|02|21)")
 
@@ -58,7 +59,7 @@ def hypotheses(
         if quantity.topic.point not in faces:
             sections.setdefault((quantity.topic.section, quantity.topic.locus), []).append(quantity)
     for quantities in sections.values():
-        readers = (_indexed, _own, _projected)
+        readers = (_indexed, _own, _projected, _multilinear)
         for rivals in (each for reader in readers for each in reader(paper, settings, quantities)):
             yield min(q.order for q in rivals[0].meanings if q.formulas), rivals
 
@@ -146,6 +147,29 @@ def _projected(paper: Manuscript, settings: Settings, quantities: Sequence[Quant
         if where.on and target:
             where = replace(where, frame=where.frame or ()) if name in _PROJECTED else where
             yield [Hypothesis({quantity: f"derived({target})"}, where, "a projection", 1, True, by_name=True)]
+
+
+def _multilinear(paper: Manuscript, settings: Settings, quantities: Sequence[Quantity]) -> Iterator[Rivals]:
+    """The entries of Kuznetsov's B and C, as B₁(u, v) in u₁, u₂, v₁ and v₂."""
+    n, meanings, local = len(paper.model.state), dict[Quantity, str](), dict[Quantity, str]()
+    arguments = {paper.quantity(each): each.arguments for each in paper.equations}
+    for quantity in quantities:
+        entry, vectors = _ENTRY.fullmatch(quantity.name), arguments[quantity]
+        if not entry or int(entry[2]) > n or len(vectors) != 2 + (entry[1] == "C"):
+            continue
+        symbols = [{f"{x}_{k + 1}": f"{x}{k + 1}_" for k in range(n)} for x in vectors]
+        local |= {q: each[q.name] for q in aliases(quantity.formulas) for each in symbols if q.name in each}
+        unit = ", ".join(str(int(k + 1 == int(entry[2]))) for k in range(n))
+        given = ", ".join(f"vector({', '.join(each.values())})" for each in symbols)
+        meanings[quantity] = (
+            f"inner(vector({unit}), {'trilinear' if entry[1] == 'C' else 'bilinear'}({given}))"
+        )
+    if meanings:
+        names = sorted({f"{x}{k + 1}_" for q in meanings for x in arguments[q] for k in range(n)})
+        where = replace(settings.at(quantities[0].topic), symbols=tuple(names))
+        yield [
+            Hypothesis(meanings, where, "an entry of B or C", max(2, len(meanings) // 2), True, local=local)
+        ]
 
 
 def _is_complex(quantity: Quantity) -> bool:

@@ -10,8 +10,10 @@ from bifurcata._audit.manuscript.equations import Quantity
 from bifurcata._audit.manuscript.matching import Matcher
 from bifurcata._audit.manuscript.passages import Passage
 
-
 _KINKS = ("if", "min", "max", "abs", "sign", "heaviside")
+
+
+_DEFINES = re.compile(r"(?i)\b(?:let|put|set|writ|defin|denot|where|with|tak)\w*\b(?:[^.]|\.\d)*$")
 
 
 class Doubts:
@@ -34,6 +36,10 @@ class Doubts:
                 yield "the paper may be about another map"
             slips = (name for name in formulas if name in matcher.failing and not matcher.matches[name].guess)
             yield from (f"it uses {name.label}, which is itself wrong" for name in slips)
+        if not draft.tried and (not own or own in matcher.failing):
+            yield from (
+                f"{name.label} may mean its earlier formula" for name in formulas if self._is_restated(name)
+            )
         yield from (f"only one formula shows what {name.label} is" for name in names if name in self.inferred)
 
     @cached_property
@@ -46,6 +52,13 @@ class Doubts:
             for name in matcher.inferred.intersection(self.paper.reached(quantity, matcher.meanings))
         )
         return {name for name in matcher.inferred if votes[name] < 2}
+
+    def _is_restated(self, name: Quantity) -> bool:
+        """Whether a sentence gives a name another formula in its section, as it may for one case."""
+        passage = name.statement and name.statement.passage
+        earlier = (q for q in self.paper.defined.get(name.name, ()) if q.order < name.order)
+        again = any(other.topic.section == name.topic.section for other in earlier)
+        return bool(passage and passage.inline and again and not _DEFINES.search(passage.prose))
 
     def _misplaced(self, quantity: Quantity) -> str:
         """A formula that fails may be about something else, and its neighbours agree by chance."""

@@ -20,6 +20,9 @@ _MAX_NESTING = 4
 _PAIR = re.compile(r"(.+)_\{(\d), ?(\d)\}")
 
 
+_BOTH = re.compile(r"^\\?\w+_\{?\\pm\}?$")
+
+
 @dataclass(eq=False)
 class Quantity:
     """What a paper gives a formula for, or uses a name for. An entry of a matrix has no name."""
@@ -73,10 +76,9 @@ class Manuscript(Notation):
         super().__init__([part for _, part in parts], model)
         for order, statement in parts:
             self._add(self.with_vectors(statement), order)
-        counts = Counter(equation.name for equation in self.equations)
-        self.equations = [
-            each for each in self.equations if not self._is_condition(each, counts[each.name] > 1)
-        ]
+        # A name's formulas, apart from its values in examples.
+        counts = Counter(each.name for each in self.equations if each.trees[-1].has("name"))
+        self.equations = [each for each in self.equations if not self._is_condition(each, counts[each.name])]
         for equation in self.equations:
             self._define(equation)
 
@@ -112,7 +114,7 @@ class Manuscript(Notation):
         n = len(self.model.state)
         return replace(statement, sides=tuple(algebra.as_vector(s, statement, n) for s in statement.sides))
 
-    def defines(self, order: int) -> bool:
+    def defines(self, order: float) -> bool:
         return any(quantity.order == order for each in self.defined.values() for quantity in each)
 
     def definitions(self, name: str, order: int, until: int | None) -> tuple[Quantity, ...]:
@@ -201,6 +203,8 @@ class Manuscript(Notation):
         critical = all(lefts) and lefts[0] and lefts[0][0] in self.model.parameter_names
         names = [left for k, left in enumerate(lefts) if left and (k == 0 or chained or critical)]
         rights = sides[len(names) :] if names else sides[:1] * (sides[1:] == ("0",))
+        # In x' = f(x) = …, f(x) is no product.
+        rights = tuple(side for side in rights[:-1] if not self._is_applied(side)) + rights[-1:]
         names = [name for name in names if name[0] not in self.model.parameter_names] or names
         trees = []
         for side in rights:
@@ -208,18 +212,30 @@ class Manuscript(Notation):
                 trees.append(self.parsed(side))
             except FormulaError as error:
                 self.unread += [(statement, error.args[0])] * bool(names)
-        for name, arguments, step in (names or [("", (), False)]) if trees else ():
+        # What tends to a number is no map.
+        is_limit = statement.arrow and not any(tree.has("name") for tree in trees)
+        for name, arguments, step in (names or [("", (), False)]) if trees and not is_limit else ():
             self.equations.append(
                 Equation(name, arguments, step or statement.arrow, tuple(trees), statement, order)
             )
 
-    def _is_condition(self, equation: Equation, repeated: bool) -> bool:
+    def _is_applied(self, side: str) -> bool:
+        name, arguments, _ = self._left(side) or ("", (), False)
+        return bool(arguments) and not self.model_name(name)
+
+    def _is_condition(self, equation: Equation, formulas: int) -> bool:
         """Whether it is the L = 0 of "If L = 0", and no formula for L."""
         passage = equation.statement.passage
         if not equation.name or equation.step or self.model_name(equation.name):
             return False
-        constant, supposed = not equation.trees[-1].has("name"), self.is_case(passage)
-        return (constant and supposed) or (repeated and (supposed or (constant and passage.inline)))
+        last, supposed = equation.trees[-1], self.is_case(passage)
+        constant = not last.has("name")
+        if equation.name in tuple("ijkmn") and last.name.isdigit():
+            # It is the range of an index.
+            return True
+        # No paper defines a name anew, within a sentence, as a number or as another name.
+        bare = passage.inline and (constant or not (last.children or self.model_name(last.name)))
+        return (constant and supposed) or (formulas > (not constant) and (supposed or bare))
 
     def _define(self, equation: Equation) -> None:
         """Next values, the model's names, examples' values and offsets (u = x - x*) define nothing."""
@@ -285,12 +301,20 @@ def is_example(tree: Node) -> bool:
     return any(node.kind == "number" and re.search(decimals, node.name) for node in nodes)
 
 
+def _signed(text: str, signs: str) -> str:
+    return re.sub(r"\\(pm|mp)(?![a-z])", lambda match: signs[match[1] == "mp"], text)
+
+
 def scalars(statement: Statement) -> list[Statement]:
     """An equation between two matrices, entry by entry. Of A·x + f, the last column counts. ± gives two."""
-    if (pair := _PAIR.fullmatch(statement.sides[0])) and "\\pm" in statement.sides[-1]:
+    first, pair = statement.sides[0], _PAIR.fullmatch(statement.sides[0])
+    if not statement.sides[1:] and "\\pm" in first:
+        return [replace(statement, sides=(_signed(first, signs),)) for signs in ("+-", "-+")]
+    if statement.sides[1:] and (_BOTH.search(first) or (pair and "\\pm" in statement.sides[-1])):
+        lefts = (f"{pair[1]}_{pair[2]}", f"{pair[1]}_{pair[3]}") if pair else (first, first)
         return [
-            replace(statement, sides=(f"{pair[1]}_{k}", re.sub(r"\\pm(?![a-z])", sign, statement.sides[-1])))
-            for k, sign in ((pair[2], "+"), (pair[3], "-"))
+            replace(statement, sides=tuple(_signed(side, signs) for side in (name, *statement.sides[1:])))
+            for name, signs in zip(lefts, ("+-", "-+"), strict=True)
         ]
     if len(statement.sides) != 2 or MATRIX not in statement.sides[0]:
         return [statement]

@@ -79,6 +79,9 @@ class _Section:
         self._figures = Figures(reader, matcher)
         self._values: dict[str, str] = {}
         self._given: set[tuple[str, str]] = set()
+        #: The parameters to which the present example has given a value that is no critical one.
+        self._own: set[str] = set()
+        self._example = 0
         #: The bifurcation that the text has come to, and the point that it is about.
         self._critical: Where | None = None
         self._state: State = ()
@@ -90,6 +93,8 @@ class _Section:
         plain = [each for each in given if not each.on]
         self._given |= {(each.name, each.value) for each in given}
         self._lost &= not given
+        self._own = {*(self._own if example == self._example else ()), *(e.name for e in plain if e.value)}
+        self._example = example
         ranged = {each.name: "" for each in plain if not each.value}
         values = self._values | ranged | {each.name: each.value for each in plain if each.value}
         self._values = {name: value for name, value in values.items() if value}
@@ -131,8 +136,10 @@ class _Section:
         forms = (
             tuple(point.items()) for point in points.closed_forms if "0" in point.values() or on == _BRANCH
         )
-        self._values[name] = given.value
-        at = tuple(sorted(self._values.items()))
+        at = tuple(sorted((self._values | {name: given.value}).items()))
+        # A threshold that is only named, beside the parameter's own value, leaves that as it is.
+        if given.repeated or name not in self._own:
+            self._values[name] = given.value
         states = dict.fromkeys((*(located[0].states if located else ()), (), *forms))
         if located and located[0].states:
             zeros = _zeros(located[0].states[0])
@@ -142,6 +149,11 @@ class _Section:
         places += [replace(p, start=located[0].start) for p in places if located and not p.state]
         figure = Figure(f"{name} at the {on} bifurcation", word(name), word(given.value), given.index)
         found = self._judged([(replace(figure, locates=True), where) for where in places])
+        if found and not (
+            found.holds or on == _BRANCH or any(found.draft.where.state in f.states for f in located)
+        ):
+            # Neither the text nor the value shows which point is meant.
+            found = found._replace(locates=False)
         self._critical = found.draft.where if found else None
         self._state = (
             self._critical.state if self._critical and isinstance(self._critical.state, tuple) else ()

@@ -12,11 +12,12 @@ from bifurcata._audit.manuscript.drafts import Draft, word
 from bifurcata._audit.manuscript.sentences import CONDITION, marks
 from bifurcata.derive.language.tree import Node, make
 
-_POINT = r"(?:fixed point|equilibri(?:um|a)(?: point)?|steady state)s?"
+_POINT = r"(?:fixed point|equilibri(?:um|a)(?: point)?|(?:steady|coexistence).state)s?"
 _NAMED = r"(?: [‹⟦]\d+[›⟧])?"
-_WHEN = rf"{IF}(?P<condition>{CONDITION})(?P<only>, and none otherwise)?(?:,? where\b.*)?$"
+_WHEN = rf"{IF}(?P<condition>{CONDITION})(?P<only>, and none otherwise)?(?:,? (?:where|namely|given by|and th(?:en|is))\b.*)?$"
 _EXISTS = re.compile(
     rf"(?:\b(?:exists|exactly one solution ‹\d+›|There is at least one)(?:,? with (?P<inside>{CONDITION}))?"
+    r"|(?:\bwhich|\b[Ii]t|‹\d+›) is (?:positive|(?:biologically )?(?:feasible|meaningful))"
     rf"|\b(?:has|is|^the)\b[^⟨]{{0,60}}{_POINT}{_NAMED}|^‹\d+›){_WHEN}"
 )
 #: The conclusion of "If …, then".
@@ -34,7 +35,7 @@ _ANOTHER = "it may be meant of another of the interior points"
 
 
 def read(context: Context, sentence: str) -> Iterator[Draft]:
-    if context.state is None or not context.block.kind:
+    if context.state is None or not (context.block.kind or context.topic.titled(_POINT)):
         return
     points = context.points
     if context.point in points.unconfirmed:
@@ -48,7 +49,7 @@ def read(context: Context, sentence: str) -> Iterator[Draft]:
         yield from _of_one_kind(context, context.equations("an equation", match[1] or match[2]))
     elif match := _ONLY.match(sentence):
         points.equations.setdefault(context.point, []).extend(context.supposed(match[1]) or [])
-    if context.block.kind != "theorem" or context.point in points.special:
+    if context.block.kind == "proof" or context.point in points.special:
         return
     if match := _EXISTS.search(sentence):
         context.turn_to(sentence[: match.start("condition")])
@@ -92,8 +93,10 @@ def _exists(context: Context, condition: Node, inside: str, index: int, *, iff: 
     found = context.anywhere(name, fact if iff else None, printed, index)
     found = replace(found, assume=(*found.assume, *poles))
     doubt = points.obstacle(condition, bounded=not told) if iff else ""
-    # With no formula, another interior point may exist where this one does not.
-    alone = state or (
-        len(points.interior) <= 1 and re.search("exactly one|unique", " ".join(context.block.sentences))
+    doubt = doubt or "its condition is not in the parameters" * (
+        not context.matcher.is_in_parameters(condition)
     )
+    # With no formula, another interior point may exist where this one does not.
+    unique = re.search("exactly one|unique", " ".join(context.block.sentences))
+    alone = state or (len(points.interior) <= 1 and (unique or len(points.on_face(set())) == 1))
     yield from doubted([found], doubt or _ANOTHER * (iff and not alone))

@@ -16,8 +16,8 @@ from bifurcata._audit.manuscript.hypotheses import (
 )
 from bifurcata._audit.manuscript.polynomials import Coefficient, Expansion, Polynomials, Powers, power_of
 
-_MANIFOLD = {(2, 0): "l1", (1, 1): "l2", (0, 2): "l3"}
-_REDUCED = {(2, 0): "d1", (1, 1): "d2", (2, 1): "d3", (1, 2): "d4", (3, 0): "d5"}
+_MANIFOLD: dict[Powers, str] = {(2, 0): "l1", (1, 1): "l2", (0, 2): "l3"}
+_REDUCED: dict[Powers, str] = {(2, 0): "d1", (1, 1): "d2", (2, 1): "d3", (1, 2): "d4", (3, 0): "d5"}
 
 
 class Expansions(Polynomials):
@@ -50,6 +50,9 @@ class Expansions(Polynomials):
         found = dict.fromkeys(
             (*lefts, *first.variables, *(name for each in group for name in each.variables))
         )
+        offsets = {self.offset_of(name, first.equation.order): name for name in reversed(found)}
+        if set(offsets) >= set(state := self.paper.model.state_names):
+            return tuple(dict.fromkeys((*map(offsets.__getitem__, state), *found)))
         if len(lefts) < self.n and not first.equation.arguments:
             earlier = (each[: self.n] for each in reversed(known) if set(lefts) <= set(each[: self.n]))
             return tuple(dict.fromkeys((*next(earlier, ()), *found))) if lefts else tuple(found)
@@ -86,7 +89,15 @@ class Expansions(Polynomials):
             self.coefficients(expansion, [variable]),
             lambda powers: known.get(powers[0], f"derived(c{n - powers[0]})" * (powers[0] < n)),
         )
-        where = self.settings.at(expansion.equation.statement.passage.topic)
+        equation = expansion.equation
+        again = (
+            e.order for e in self.paper.equations if e.name == equation.name and e.order > equation.order
+        )
+        until = next(again, None)
+        for value, target in (("1", "derived(jury1)"), ("minus1", "-" * (n % 2) + "derived(jury2)")):
+            given = self.paper.definitions(f"{equation.name}_at_{value}", equation.order, until)
+            meanings |= {q: target for q in given if equation.order <= q.order < (until or q.order + 1)}
+        where = self.settings.at(equation.statement.passage.topic)
         return Hypothesis(
             meanings,
             where,
@@ -99,7 +110,7 @@ class Expansions(Polynomials):
         """In the original coordinates, in those of either bifurcation, or on the centre manifold."""
         n, model, first = self.n, self.paper.model, group[0].equation
         topic = first.statement.passage.topic
-        where = self.settings.at(topic)
+        where, face = self.settings.at(topic), self.settings.on_face(topic)
         vary = next(filter(None, map(self.paper.decorated, variables[n:])), where.vary)
         where = replace(where, vary=vary if vary in model.parameter_names else where.vary)
         found = [self.coefficients(each, variables) for each in group]
@@ -117,7 +128,12 @@ class Expansions(Polynomials):
             "rotated": ("neimark-sacker", lambda k, p: own("FG"[k % 2], p, 2)),
             "diagonal": ("flip", lambda k, p: own(("phi", "psi")[k % 2], p, 3)),
         }
-        rivals = self._on_manifold(group[0], variables) if not group[1:] else []
+        if face:
+            readings = {key: readings[key] for key in ("held", "moving")}
+        lone = self._on_axis if face else self._on_manifold
+        rivals = lone(group[0], variables) if not group[1:] else []
+        if face and rivals and re.search("manifold|restrict", first.statement.passage.prose[-200:]):
+            return rivals
         places = (
             [tuple(variables.index(each.equation.name) for each in group)]
             if first.step
@@ -133,14 +149,14 @@ class Expansions(Polynomials):
                     and (len(group) == n if first.step else bool(first.arguments))
                     and (key == "held" if original else on == topic.locus != "")
                 )
-                inherited = (key, variables[:n]) if first.step else None
+                inherited = (key, variables[:n], face) if first.step else None
                 reason = (
                     f"a coefficient in the expansion of {' and '.join(each.equation.name for each in group)}"
                 )
                 rivals.append(
                     Hypothesis(
                         meanings,
-                        replace(self.settings.at(topic, on), vary=where.vary),
+                        replace(face or self.settings.at(topic, on), vary=where.vary),
                         reason,
                         likely=likely,
                         key=inherited,
@@ -175,6 +191,30 @@ class Expansions(Polynomials):
                 orders=(expansion.equation.order,),
                 strays=tuple(q for powers in found.keys() - names.keys() for q in found[powers].quantities),
             )
+        ]
+
+    def _on_axis(self, expansion: Expansion, variables: tuple[str, ...]) -> Rivals:
+        """w ↦ ±w + d₁w² + … at a point on the boundary, where w is the offset of a state variable."""
+        order, state = expansion.equation.order, self.paper.model.state_names
+        where = self.settings.on_face(self.paper.statements[order].passage.topic)
+        negative, factors = expansion.terms[0]
+        along, power = power_of(factors[0])
+        others = [name for name in variables if name in expansion.variables and name != along]
+        if not where or factors[1:] or power != 1 or others[1:] or negative != (where.on == "flip"):
+            return []
+        names = {
+            powers: f"derived({name})" for powers, name in _REDUCED.items() if negative or sum(powers) == 2
+        }
+        found = self.coefficients(expansion, (along, *others, "")[:2], numbers=True)
+        meanings = self._meanings(found, lambda powers: names.get(powers, ""))
+        # After a change of coordinates, only values can show the scale of w.
+        offset, reason = self.offset_of(along, order), "a coefficient of the map on the centre manifold"
+        frames = [(tuple("1" * (x == unit) for x in state),) for unit in ([offset] if offset else state)]
+        needed = 1 if offset else max(2, len(meanings))
+        return [
+            Hypothesis(meanings, replace(where, frame=frame), reason, needed, orders=(order,))
+            for frame in frames
+            if meanings
         ]
 
 

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
+from bifurcata._audit.manuscript.classification import ROOTS
 from bifurcata._audit.manuscript.conditions import Conditions
 from bifurcata._audit.manuscript.context import letter
 from bifurcata._audit.manuscript.drafts import word
@@ -31,7 +33,11 @@ _FIXED = re.compile(r"fixed.point|equilibri|steady|takes place at $|^At (?:⟨\d
 _INITIAL = re.compile(r"(?i)initial|start|converg")
 _ROOT = re.compile(r"(?:(?:lambda|mu|omega)(?:_\d)?|[wz]_[123])(?:_bar)?")
 _MODULUS = re.compile(r"(?:\\left)?\|(.{1,30}?)(?:\\right)?\|")
-_MODULI = re.compile(r"modul(?:us|i) ((?:⟦\d+⟧(?:,? and |, )?)+)")
+#: The words before a list of numbers, and what each is.
+_LISTS = {
+    "modul(?:us|i)": ("a modulus", "abs(multiplier)"),
+    rf"{ROOTS}(?: (?:of|at) [^⟨]{{1,40}}?)?(?: are| is)?": ("a multiplier", "multiplier"),
+}
 #: The letters in "E has a … bifurcation, with …", which are in the derivation's own coordinates.
 _LETTERS = {"sigma": "crossing_speed", "k2": "k2", "L": "L", "cflip": "coefficient", "cNS": "coefficient"}
 
@@ -84,7 +90,8 @@ class Figures:
             )
             for sides in (each.sides for each in statements(passage) if each.sides[1:]):
                 pairs = zip(items(sides[0]), items(sides[-1]), strict=False)
-                for left, right in pairs if items(sides[0]) else [(sides[0], sides[-1])]:
+                chained = [side for side in sides[1:-1] if self.paper.own_name(side) in parameters]
+                for left, right in pairs if items(sides[0]) else product([sides[0], *chained], sides[-1:]):
                     own, (name, on) = self.paper.own_name(left), self._critical(sides[:-1], index)
                     name = own if own in parameters else name
                     if name and (value := self._constant(right)):
@@ -111,10 +118,13 @@ class Figures:
         for name in filter(self.paper.decorated, map(self.paper.left_name, sides)):
             quantity = self.paper.visible(name, self.paper.place(self.passages[index]))
             if (
-                match := self.matcher.matches.get(quantity)
-            ) and match.target in self.paper.model.parameter_names:
+                (match := self.matcher.matches.get(quantity))
+                and not match.guess
+                and match.target in self.paper.model.parameter_names
+            ):
                 return match.target, match.where.on
-            if not quantity.formulas and re.search(r"_(?:[0c]|star|[A-Z]+)$", name):
+            implicit = not quantity.formulas or self.matcher.unknown(quantity, self.matcher.meanings)
+            if implicit and re.search(r"_(?:[0c]|star|[A-Z]+)$", name):
                 on = bifurcation_in(self.passages[index].prose[-150:]) or self.matcher.sole_locus
                 return self.paper.decorated(name), on
         return "", ""
@@ -134,11 +144,10 @@ class Figures:
                     yield tuple(
                         replace(each, line=statement.line, states=states, start=start) for each in readings
                     )
-        for index in (index for marked in _MODULI.findall(sentence) for index in marks(marked)):
-            if value := self._constant(self.passages[index].text.rstrip(".,")):
-                yield (
-                    Figure("a modulus", word("abs(multiplier)"), value, index, states=states, start=start),
-                )
+        for words, (name, quantity) in _LISTS.items():
+            for index in marks(" ".join(re.findall(rf"{words} ((?:⟦\d+⟧(?:,? and |, )?)+)", sentence))):
+                if value := self._constant(self.passages[index].text.rstrip(".,").replace("\\pm", "+")):
+                    yield (Figure(name, word(quantity), value, index, states=states, start=start),)
 
     @cached_property
     def _shorthands(self) -> set[Quantity]:

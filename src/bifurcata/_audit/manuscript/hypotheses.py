@@ -49,9 +49,16 @@ class Settings:
     default: str
     #: By section and locus, the coordinates that the paper sets up.
     frames: Mapping[tuple[int, str], Columns] = field(default_factory=dict)
+    #: By name, the points on the boundary whose coordinates are known.
+    faces: Mapping[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
 
     def at(self, topic: Topic, on: str = "") -> Where:
         return Where(self.vary or topic.vary or self.default, on, frame=self.frames.get((topic.section, on)))
+
+    def on_face(self, topic: Topic) -> Where | None:
+        """The bifurcation of a point on the boundary, if a topic is about one."""
+        on, state = topic.bifurcation or topic.locus, self.faces.get(topic.point)
+        return replace(self.at(topic), on=on, state=state) if on and state else None
 
 
 def monomial(names: Sequence[str], powers: Sequence[int]) -> str:

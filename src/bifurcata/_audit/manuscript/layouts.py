@@ -6,10 +6,11 @@ from dataclasses import replace
 from itertools import pairwise, product
 
 from bifurcata._audit.claims.system import generic
-from bifurcata._audit.manuscript.equations import Equation, Manuscript, Quantity, is_example
+from bifurcata._audit.manuscript.equations import Equation, Manuscript, Quantity, aliases, is_example
 from bifurcata._audit.manuscript.hypotheses import Hypothesis, Rivals, Settings, coefficient, controlled
 from bifurcata._audit.manuscript.passages import LOCI, Topic, bifurcation_in
 from bifurcata._audit.manuscript.points import Points, State
+from bifurcata._audit.manuscript.polynomials import SMALL
 from bifurcata._audit.manuscript.statements import Matrix, Statement, coordinates
 from bifurcata._audit.manuscript.values import Where
 from bifurcata.derive.language.syntax import FormulaError
@@ -72,6 +73,9 @@ class Layouts:
                     equation.order,
                     [Hypothesis({quantity: name}, where, "the model's shorthand", 1, by_name=True)],
                 )
+        named = {x: quantity for quantity, x in self.points.coordinates.items() if quantity.formulas}
+        if named and len(self.points.interior) == 1:
+            yield min(quantity.order for quantity in named.values()), self._point(named, {})
         for run in self._runs():
             quantities = {self.paper.model_name(each.name): self.paper.quantity(each) for each in run}
             yield run[0].order, self._map(quantities) if run[0].step else self._point(quantities, {})
@@ -133,6 +137,8 @@ class Layouts:
         return (self.points.named[point] or "") if point in self.points.faces else ""
 
     def _has_state(self, trees: Iterable[Node]) -> bool:
+        whole = Quantity("", formulas=list(trees))
+        trees = [*whole.formulas, *(t for name in self.paper.reached(whole, ()) for t in name.formulas[-1:])]
         return any(node.kind == "input" and node.name in self.state for tree in trees for node in tree.walk())
 
     def critical_values(self) -> Iterator[Rivals]:
@@ -157,6 +163,9 @@ class Layouts:
             if (
                 tree.children
                 and tree.has("input", "alias")
+                # Neither r* = r - r₀ nor r = r₀ + ε is a value.
+                and name not in (node.name for node in tree.walk() if node.kind == "input")
+                and not any(SMALL.fullmatch(each.name) and not each.formulas for each in aliases([tree]))
                 and not any(re.search(r"\d_?\d", each) for each in names)
             ):
                 yield [

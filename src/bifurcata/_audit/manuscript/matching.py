@@ -19,12 +19,12 @@ from bifurcata._audit.manuscript.hypotheses import (
 from bifurcata._audit.manuscript.layouts import Layouts
 from bifurcata._audit.manuscript.passages import Topic
 from bifurcata._audit.manuscript.points import Points
+from bifurcata._audit.manuscript.polynomials import SMALL
 from bifurcata._audit.manuscript.values import SHORTEST_NEAR, Sampler, Where, equal
 from bifurcata._audit.manuscript.voting import Match, Voting
 from bifurcata._errors import BifurcataError
 from bifurcata.derive.language.tree import Node, make, number
 
-_SMALL = re.compile("(var)?epsilon|mu|delta")
 _ANGLE = re.compile(r"e\^\(i\*(theta\w*)\)")
 _DEPENDS_ON_T = re.compile(r"\((?:[FG]_|p[hs]i_|xi|l1|d[15]|[TS]2)")
 _ANY_POINT = re.compile(r"(any|an arbitrary|every) (point|state)\W*$")
@@ -45,7 +45,8 @@ class Matcher(Voting):
         self._usual_letters()
         self.meanings |= self.layouts.linear_part
         # A formula for one of several points is then tried at whichever is found.
-        self.meanings |= self.points.coordinates if len(self.points.interior) > 1 else {}
+        several = len(self.points.interior) > 1
+        self.meanings |= {q: x for q, x in self.points.coordinates.items() if several or not q.formulas}
         for rivals in self.layouts.critical_values():
             self._critical_value(rivals)
         for _, rivals in named:
@@ -168,7 +169,7 @@ class Matcher(Voting):
                 parameter = "" if first.children else paper.decorated(first.name) or first.name
                 if len(rest) == 1 and rest[0].kind == "alias" and parameter in paper.model.parameter_names:
                     accented = paper.decorated(rest[0].name) == parameter and not rest[0].name[-1].isdigit()
-                    if accented or (parameter == vary and _SMALL.fullmatch(rest[0].name)):
+                    if accented or (parameter == vary and SMALL.fullmatch(rest[0].name)):
                         offsets.add(rest[0].meaning)
                         vary = parameter
                 if parameter == vary and first.kind == "alias" and not first.meaning.formulas:
@@ -198,7 +199,7 @@ class Matcher(Voting):
         """What no layout and no name explains may still equal a derived quantity, or nearly."""
         for quantity in map(self.paper.quantity, filter(self._is_value, self.paper.equations)):
             tree, before = quantity.formulas[-1], self.matches.get(quantity)
-            if (before and not before.guess) or self.unknown(quantity, self.meanings):
+            if (before and not self._is_open(quantity, before)) or self.unknown(quantity, self.meanings):
                 continue
             wheres = self._wheres(quantity, self.settings.at(quantity.topic))
             if not varies(
@@ -208,6 +209,7 @@ class Matcher(Voting):
                 continue
             if found := next(((t, w) for w in wheres for t in self._equal_quantities(tree, w)), None):
                 self.matches[quantity] = Match(*found, "its value", False, {})
+                self.meanings.pop(quantity, None)
             elif not before and self._may_be_a_slip(quantity):
                 near = self.sampler.mended(
                     wheres[-1], tree, self.meanings, catalogue(self.sampler, self.paper.model, wheres[-1])
@@ -215,9 +217,16 @@ class Matcher(Voting):
                 guess = Match(near, wheres[-1], "its value, but for one edit", True, {})
                 self.matches |= {quantity: guess} if near else {}
 
+    def _is_open(self, quantity: Quantity, match: Match) -> bool:
+        """Whether a formula's value may overrule a match. A mere letter, such as ρ, has many meanings."""
+        by_letter = match.reason == "its name" and not re.search(r"\d", quantity.name)
+        return match.guess or (
+            by_letter and not self._holds(quantity, match.target, match.where, self.meanings)
+        )
+
     def _identities(self) -> None:
         """Two formulas that the paper equates, whatever they stand for. It takes little to mend a slip."""
-        for left, right in self.layouts.equated(self.matches):
+        for left, right in self.layouts.equated({q for q, match in self.matches.items() if not match.guess}):
             with suppress(BifurcataError):
                 target, where = spelled(left, self.meanings), self.settings.at(right.topic, right.topic.locus)
                 if not self.elsewhere(right.topic) and not self.unknown(right, self.meanings):
@@ -249,7 +258,7 @@ class Matcher(Voting):
         varied = all(
             self.meanings.get(paper.visible(name, equation.order)) == "0"
             or paper.decorated(name)
-            or _SMALL.fullmatch(name)
+            or SMALL.fullmatch(name)
             for name in others
         )
         shifted = (

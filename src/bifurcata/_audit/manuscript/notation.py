@@ -21,7 +21,7 @@ _LETTERS = re.compile(r"\\([A-Za-z]+) *|\\.|_ *(?:\{|[A-Za-z]|\d+)|[A-Za-z]+")
 _FUNCTIONS = {*CLAIM_FUNCTIONS, *ALIASES, "Re", "Im", "Exp", "Log"} - {"re", "im"}
 _DOTS = r"(?:\\[cl]?dots[bc]?|\.\.\.|\\(?:text|mathrm) *\{ *h\.? ?o\.? ?t\.? *\}|h\.o\.t)"
 _ORDER = r"(?:(?:\\math(?:cal|rm) *)?\{? *[Oo] *\}?(?:_\{?\d\}?)? *(?:\\left|\\[bB]igg?l?)? *[(\[])"
-_REMAINDER = re.compile(rf"\+[\s\\,]*(?:{_ORDER}.*|{_DOTS}[^+]*$)|^{_DOTS} *\+", re.DOTALL)
+REMAINDER = re.compile(rf"\+[\s\\,]*(?:{_ORDER}.*|{_DOTS}[^+]*$)|^{_DOTS} *\+", re.DOTALL)
 #: The |_{ε = 0} or _{(0, 0)} after a formula, which says what goes without saying here.
 _EVALUATED = re.compile(r"(?:\\[bB]igg?r? *\||([)\]|])) *_\{(?:(?:[^{}]|\{[^{}]*\})*= *0|\([0, ]+\)) *\}$")
 _APPLIED = re.compile(
@@ -42,8 +42,14 @@ _SPEED = re.compile(
     r"|d *\| *\\[a-z]+ *\| */ *d *\\?[A-Za-z]+)(?(open) *(?:\\right *)?\))"
     rf"(?: *(?:\\right|\\[bB]igg?r?)? *\|? *_\{{{_BRACED})?"
 )
-#: The signs in a name such as Δ₂⁺.
-_SIGNED = re.compile(r"_\{?(\w)\}?\^\{?([-+])\}?")
+_BY = r"\\partial *([A-Za-z])(?: *\^\{?([23])\}?)? *"
+_PARTIAL = re.compile(
+    rf"\\d?frac *\{{ *\\partial(?:\^\{{?[23]\}}?)? *(?P<function>[A-Za-z]) *\}} *"
+    rf"\{{ *(?P<by>(?:{_BY}){{1,3}})\}}"
+)
+_BOLD = re.compile(r"\\(?:bm|boldsymbol)(?: *\{ *([A-Za-z]) *\}| +([A-Za-z]))")
+#: The signs in names such as Δ₂⁺ and x₋.
+_SIGNED = re.compile(r"_(?:\{?(\w)\}?\^)?(?:\{([-+])\}|([-+]))")
 _EARLIER = re.compile(r"(\\?[A-Za-z]+)(?:_\{ *[ntk] *- *(\d) *\}|\( *[ntk] *- *(\d) *\))")
 
 
@@ -79,7 +85,7 @@ class Notation:
 
     def parsed(self, side: str) -> Node:
         """A side's tree, without its O(…). Raises a `FormulaError`."""
-        text = _REMAINDER.sub(" ", _EVALUATED.sub(r"\1", algebra.spelled_out(self._with_names(side))))
+        text = REMAINDER.sub(" ", _EVALUATED.sub(r"\1", algebra.spelled_out(self._with_names(side))))
         text = re.sub(r"(?<=[\w}]) *(?:\\left)?\( *([ntk]) *(?:\\right)?\)", self._without_time, text)
         for pattern, name in self._functions:
             text = pattern.sub(lambda match, name=name: f" \\mathtt{{{name}}}{match['power'] or ''} ", text)  # type: ignore[misc]
@@ -98,7 +104,7 @@ class Notation:
         return tree
 
     def _with_names(self, text: str) -> str:
-        """Put one name for det J, for d|λ|/dr and for an earlier value that the model has."""
+        """Put one name for det J, for d|λ|/dr, for ∂f/∂x and for an earlier value that the model has."""
 
         def earlier(match: re.Match[str]) -> str:
             name = f"{plain_name(match[1])}_lag{match[2] or match[3]}"
@@ -106,7 +112,7 @@ class Notation:
 
         text = _OF_A_MATRIX.sub(lambda match: algebra.word(f"{match['name'].lower()}_J"), text)
         text = _SPEED.sub(lambda _: algebra.word("crossing_speed"), re.sub(r"\\vert\b", "|", text))
-        return _EARLIER.sub(earlier, text)
+        return _EARLIER.sub(earlier, _PARTIAL.sub(_subscripted, _BOLD.sub(r" \1\2", text)).strip())
 
     def _is_own(self, name: str) -> bool:
         return bool(self.own.matches(name.removesuffix("_bar")))
@@ -126,12 +132,16 @@ class Notation:
                 word = text[match.start() : end]
             elif word[0] == "_":
                 word = f"_{{{word[1:].strip()}}}"
-            elif word.isalpha() and word not in _FUNCTIONS and word not in self.own:
+            elif word.isalpha() and word not in self.own and not self._is_function(word):
                 stem, function = re.fullmatch("(.*?)(exp|log|ln|sin|cos)?", word).groups("")  # type: ignore[union-attr]
                 word = " ".join([*stem, function]).rstrip()
             pieces += [text[position : match.start()], word]
             position = end
         return "".join([*pieces, text[position:]])
+
+    def _is_function(self, word: str) -> bool:
+        """Where the model has a, b and s, abs is their product."""
+        return word in _FUNCTIONS and not all(letter in self.own for letter in word)
 
     def _left(self, side: str) -> tuple[str, tuple[str, ...], bool] | None:
         """The name on a left side, its arguments, and whether it is a next value."""
@@ -172,5 +182,11 @@ class Notation:
         return [(re.compile(pattern), name) for pattern, name in list(found.items())[:200]]
 
 
+def _subscripted(derivative: re.Match[str]) -> str:
+    """f_{xxy} for ∂³f/∂x²∂y."""
+    letters = (letter * int(power or 1) for letter, power in re.findall(_BY, derivative["by"]))
+    return f" {derivative['function']}_{{{''.join(letters)}}}"
+
+
 def _signs_spelled(text: str) -> str:
-    return _SIGNED.sub(lambda match: f"_{{{match[1]}{'plus' if match[2] == '+' else 'minus'}}}", text)
+    return _SIGNED.sub(lambda m: f"_{{{m[1] or ''}{'plus' if '+' in m[0] else 'minus'}}}", text)

@@ -9,7 +9,7 @@ from bifurcata.derive.language.syntax import Declared
 from bifurcata.derive.model.entries import plain_name
 from bifurcata.derive.model.lenient_toml import printable
 
-LOCI = {"flip": r"flip|period.?doubling", "neimark-sacker": r"neimark|hopf|torus"}
+LOCI = {"flip": r"flip|period.?doubling", "neimark-sacker": r"n[ea]imark|hopf|torus|(?-i:\bN-?S\b)"}
 _AT_ONE = {"fold": r"\bfold\b|saddle.{1,4}node", "transcritical": "transcritical|pitchfork|branch point"}
 THEOREMS = r"(?i:theorem|lemma|proposition|corollary|thm|lem|prop|cor)\*?"
 
@@ -32,6 +32,8 @@ _THEOREM = re.compile(rf"\\(begin|end)\{{{THEOREMS}\}}(?:\[(.{{0,200}}?)\])?")
 _TITLED = re.compile(r"^(?:#+ |\\(?:sub)*section|\\begin\{\w+\}\[).{0,300}?(?:[}\]]\s*$|$)", re.MULTILINE)
 _INDEXED = re.compile(r"(?<![\w\\])([A-Z])_\{?(\d)")
 _LETTER = re.compile(r"\b(?:at|of|about|around|near|point|equilibrium) ([A-Z])(?![\w^*-])")
+#: The words from a denial to the end of its sentence.
+DENIED = re.compile(r"\b(?:[Nn]o|not|never|cannot|[Nn]either|exclude[sd]?|rules? out)\b[^.]{0,200}")
 #: Displays that a converter has cut apart are joined again: the second begins with an operator.
 _CONTINUED = re.compile(r"\s*(?:[-+=]|\\times)")
 #: As much of the prose before a formula as still speaks of it.
@@ -51,6 +53,8 @@ class Topic:
     vary: str = ""
     #: The fixed point that a title names, such as E_1.
     point: str = ""
+    #: The bifurcation that a theorem here is about. Unlike `locus`, it may be one at a multiplier 1.
+    bifurcation: str = ""
 
     def titled(self, pattern: str) -> bool:
         return re.search(pattern, f"{self.chapter} {self.title}", re.IGNORECASE) is not None
@@ -144,7 +148,7 @@ def _section(before: Topic, heading: re.Match[str]) -> Topic:
 def _as_told(topic: Topic, words: str, prose: str, parameters: Declared) -> Topic:
     """Where the titles leave it open, the latest words tell which bifurcation is meant."""
     if not locus_in(topic.title) and not locus_in(topic.chapter):
-        topic = replace(topic, locus=locus_in(words) or topic.locus)
+        topic = replace(topic, locus=locus_in(DENIED.sub("", words)) or topic.locus)
     for match in _VARIED.finditer(prose) if "parameter" in prose else ():
         if names := parameters.matches(plain_name(match[1] or match[2])):
             topic = replace(topic, vary=names[0])

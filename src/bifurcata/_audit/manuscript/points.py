@@ -36,6 +36,9 @@ _MENTION = re.compile(
     rf"[⟨‹⟦](?P<index>\d+)|(?P<interior>positive|interior|coexistence|endemic){_POINT}(?!(?: point)?,? ‹)"
     rf"|(?P<origin>the origin|(?:zero|trivial){_POINT}(?!,? ‹))"
 )
+_BARE = re.compile(
+    r"\( *[A-Za-z](?:_[nt]|_\{[nt]\})?(?:, *[A-Za-z](?:_[nt]|_\{[nt]\})?)+ *(?:\\right)?\)[\s,.]*$"
+)
 _STARRED = re.compile(r".*_(?:star|bar)")
 
 
@@ -74,6 +77,8 @@ class Points:
             typed = self._typed(marks(re.split(r"exists|\bif\b", sentence)[0]))
         each = sentence.startswith("Each")
         interior = introduced and (_INTERIOR.search(sentence) or each or "exactly one solution" in sentence)
+        # J at E(x, y) and a function P(X, Y) name no fixed point.
+        typed = {} if _BARE.search(passage.text) else typed
         if not name or not (typed or interior) or self.named.get(name) is not None:
             return
         own, value = self._explicit(typed), self._supposed_value(sentence)
@@ -104,6 +109,8 @@ class Points:
         if (name := point_name(passage, within=True) or _as_name(passage)) in self.named:
             return name
         text = split(passage.text[:200], RELATION)[0].strip()
+        if coordinates(text) == ["0"] * len(self.state):
+            return self._origin()
         names = [self.paper.left_name(cell) for cell in coordinates(text) or [text]]
         alone = all("_lag" in x for x in self.state[1:])
         starred = all(
@@ -111,15 +118,20 @@ class Points:
         )
         return INTERIOR if starred and (len(names) == len(self.state) or alone) else ""
 
+    def _origin(self) -> str:
+        origin = dict.fromkeys(self.state, "0")
+        self.named |= {"the origin": tuple(origin.items())} if origin in self.closed_forms else {}
+        return "the origin"
+
     def _mentioned(self, words: str) -> list[str]:
-        found = []
-        for match in _MENTION.finditer(words):
-            if match["origin"]:
-                origin = tuple(dict.fromkeys(self.state, "0").items())
-                self.named |= {"the origin": origin} if dict(origin) in self.closed_forms else {}
-                found.append("the origin")
-            else:
-                found.append(self.at(int(match["index"])) if match["index"] else INTERIOR)
+        found = (
+            self._origin()
+            if match["origin"]
+            else self.at(int(match["index"]))
+            if match["index"]
+            else INTERIOR
+            for match in _MENTION.finditer(words)
+        )
         return list(filter(None, found))
 
     def first_in(self, words: str) -> str:

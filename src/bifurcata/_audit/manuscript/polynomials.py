@@ -4,11 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from bifurcata._audit.manuscript.equations import Equation, Manuscript, Quantity, aliases
 from bifurcata._audit.manuscript.hypotheses import (
     monomial,
 )
+from bifurcata._audit.manuscript.notation import REMAINDER
 from bifurcata.derive.language.tree import Node, make, number
 
 Powers = tuple[int, ...]
@@ -16,6 +18,8 @@ Powers = tuple[int, ...]
 Term = tuple[bool, list[Node]]
 
 _TIME = re.compile("_[ntk]$")
+#: The usual names for a small change in the parameter.
+SMALL = re.compile("(var)?epsilon|mu|delta")
 
 
 @dataclass(frozen=True)
@@ -80,38 +84,76 @@ def numeric_coefficients(tree: Node, degree: int) -> dict[int, Node]:
 class Polynomials:
     def __init__(self, paper: Manuscript) -> None:
         self.paper, self.n = paper, len(paper.model.state)
-        self.all = [found for equation in paper.equations if (found := self._expansion(equation))]
+        # In u ↦ f(u, v) = …, the function only names the variables.
+        chains = (
+            list(each)
+            for _, each in groupby(
+                paper.equations, lambda e: (e.order, e.trees) if e.statement.sides[2:] else e
+            )
+        )
+        found = (self._expansion(chain[0], chain[-1].arguments) for chain in chains)
+        self.all = list(filter(None, found))
 
-    def _expansion(self, equation: Equation) -> Expansion | None:
+    def _expansion(self, equation: Equation, arguments: Sequence[str]) -> Expansion | None:
         """Its variables are the arguments on the left, or else the names that recur or have powers."""
+        paper, statement = self.paper, equation.statement
+        bifurcating = bool(statement.passage.topic.bifurcation)
         # A paper may call the offsets by the variables' own names, but then it names the coefficients.
-        names = aliases(self.paper.quantity(equation).formulas[-1:])
-        if self.paper.model_name(equation.name) and sum(bool(name.formulas) for name in names) < 2:
+        named = sum(bool(name.formulas) for name in aliases(paper.quantity(equation).formulas[-1:]))
+        if (
+            paper.model_name(equation.name)
+            and named < 2
+            and not (bifurcating and REMAINDER.search(statement.sides[-1]))
+        ):
             return None
         terms = tuple(_terms(equation.trees[-1]))
         powers = [power for _, factors in terms for power in map(power_of, factors) if power[1]]
         counts = Counter(name for name, _ in powers)
-        variables = tuple(_TIME.sub("", name) for name in equation.arguments)
+        variables = tuple(_TIME.sub("", name) for name in arguments)
         if not any(name in counts for name in variables):
-            numbered = {name for name in counts if re.search(r"\d\d|\d_star", name)}
-            unlike = {name for name in counts if name.endswith("_star") and self.paper.model_name(name)}
-            unlike |= {
-                name for name in counts if self.paper.model_name(name) in self.paper.model.parameter_names
-            }
             raised = {name for name, power in powers if power > 1}
             variables = tuple(
-                name
-                for name in counts
-                if name not in numbered | unlike and (name in raised or not re.search(r"\d", name))
-                if name in raised or counts[name] > 1 or not self.paper.visible(name, equation.order).formulas
+                x for x in counts if self._may_vary(x, equation.order, counts[x], raised=x in raised)
             )
+        if bifurcating and len(variables) == 1:
+            small = (name for name in counts if SMALL.fullmatch(name) and not paper.model_name(name))
+            variables = tuple(dict.fromkeys((*variables, *small)))
         inner = (node for _, factors in terms for f in factors if not power_of(f)[1] for node in f.walk())
         polynomial = not any(node.kind == "name" and node.name in variables for node in inner)
         return (
             Expansion(equation, variables, terms) if polynomial and 0 < len(variables) <= self.n + 1 else None
         )
 
-    def coefficients(self, expansion: Expansion, variables: Sequence[str]) -> dict[Powers, Coefficient]:
+    def _may_vary(self, name: str, order: int, count: int, *, raised: bool) -> bool:
+        """Whether a name that is a factor in `count` terms looks like a variable, and not like a constant."""
+        paper, formulas = self.paper, self.paper.visible(name, order).formulas
+        own = paper.model_name(name)
+        if (
+            re.search(r"\d\d|\d_star", name)
+            or own in paper.model.parameter_names
+            or (own and name.endswith(("_star", "_bar")))
+        ):
+            return False
+        return (count > 1 or not formulas) and (raised or not re.search(r"\d", name))
+
+    def offset_of(self, name: str, order: int) -> str:
+        """The state variable x, if a name is that or was last said to be x or x - x* in its chapter."""
+        paper, chapter = self.paper, self.paper.statements[order].passage.topic.chapter
+        given = (
+            each.trees[-1]
+            for each in reversed(paper.equations)
+            if each.order < order and not each.step and _TIME.sub("", each.name) == name
+            if each.statement.passage.topic.chapter == chapter
+        )
+        firsts = (next(_terms(tree)) for tree in given)
+        plain = (factors[0] for negative, factors in firsts if not negative and not factors[1:])
+        found = (paper.model_name(power_of(factor)[0]) for factor in plain)
+        return next((x for x in (*found, paper.model_name(name)) if x in paper.model.state_names), "")
+
+    def coefficients(
+        self, expansion: Expansion, variables: Sequence[str], *, numbers: bool = False
+    ) -> dict[Powers, Coefficient]:
+        """Those that are mere `numbers` agree with much, and are left out unless they are asked for."""
         parts: dict[Powers, list[Term]] = {}
         for negative, factors in expansion.terms:
             powers = tuple(sum(k for name, k in map(power_of, factors) if name == x) for x in variables)
@@ -119,20 +161,18 @@ class Polynomials:
                 (negative, [f for f in factors if power_of(f)[0] not in variables])
             )
         label = expansion.equation.name or "the polynomial"
-        found = {
+        return {
             powers: self._coefficient(terms, expansion, f"{monomial(variables, powers)} in {label}")
             for powers, terms in parts.items()
+            if numbers or terms[1:] or any(factor.has("name") for factor in terms[0][1])
         }
-        return {powers: each for powers, each in found.items() if each}
 
-    def _coefficient(self, terms: list[Term], expansion: Expansion, label: str) -> Coefficient | None:
+    def _coefficient(self, terms: list[Term], expansion: Expansion, label: str) -> Coefficient:
         equation, (negative, factors) = expansion.equation, terms[0]
         named = [factor for factor in factors if factor.has("name")]
-        if not terms[1:] and not named:
-            return None
         if (
             not terms[1:]
-            and not named[1:]
+            and len(named) == 1
             and named[0].kind == "name"
             and not self.paper.model_name(named[0].name)
         ):

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
-from bifurcata._audit.manuscript import examples, source, theorems
+from bifurcata._audit.manuscript import examples, source, theorems, topics
 from bifurcata._audit.manuscript.conditions import Conditions
 from bifurcata._audit.manuscript.equations import Manuscript
 from bifurcata._audit.manuscript.frames import Frames
 from bifurcata._audit.manuscript.hypotheses import Settings
 from bifurcata._audit.manuscript.matching import Matcher
-from bifurcata._audit.manuscript.passages import Passage, passages
+from bifurcata._audit.manuscript.passages import LOCI, Passage, passages
 from bifurcata._audit.manuscript.points import Points
 from bifurcata._audit.manuscript.sentences import Block, blocks, marks, supposed
 from bifurcata._audit.manuscript.statements import Statement, statements
@@ -30,12 +30,13 @@ def read_manuscript(model: str, manuscript: Path, vary: str | None = None, folde
     text = source.read(manuscript)
     found, tail = passages(text, Declared(definition.parameter_names))
     prose = list(blocks(found, tail))
+    found = topics.completed(found, prose, Declared(definition.parameter_names))
     cases = (found[k] for block in prose for k in supposed(block, found))
     paper = Manuscript(_statements(found, prose, manuscript), definition, cases)
     prose = prose if paper.statements else []
     named = (
         chosen,
-        *(passage.topic.vary for passage in found),
+        *(passage.topic.vary for passage in found if passage.topic.bifurcation in ("", *LOCI)),
         *paper.perturbed,
         *paper.critical,
         *definition.parameter_names,
@@ -44,6 +45,8 @@ def read_manuscript(model: str, manuscript: Path, vary: str | None = None, folde
     sampler = Sampler(model_reference(model, folder), folder)
     points, reader = Points(paper, sampler, found), Conditions(paper, found)
     points.read(prose)
+    faces = {name: state for name in points.faces if (state := points.named[name])}
+    settings = replace(settings, faces=faces)
     matcher = _matched(Matcher(paper, sampler, settings, points))
     frames = Frames(matcher, {id(found[k]) for k in _stated(prose)})
     if frames.found:

@@ -9,11 +9,12 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from bifurcata._audit.manuscript import tables
 from bifurcata._audit.manuscript.passages import THEOREMS, Passage
 from bifurcata._audit.manuscript.statements import RELATION, labels, split, trimmed
 
 #: Relations that words or commas join. The last may have a second right side, as in "h = h₁ or h₂".
-CONDITION = r"⟨\d+⟩(?:(?:,? (?:and|or else|or)|,) ⟨\d+⟩)*(?: or ⟦\d+⟧)?"
+CONDITION = r"(?:either )?⟨\d+⟩(?:(?:,? (?:and|and either|or else|or)|,) ⟨\d+⟩)*(?: or ⟦\d+⟧)?"
 
 #: In characters, of a sentence or a point. The patterns would take long on far longer ones.
 _LONGEST = 2_000
@@ -29,9 +30,10 @@ _BLOCKS = re.compile(f"({'|'.join(_OPENINGS.values())})")
 _TITLE = re.compile(r"\s*\[(.{0,200}?)\]")
 _NUMBER = r"(?:\([\divxa-f.]{1,5}\)|[\divxa-f.]{1,5}\)|\d\d?$)"
 _STOP = re.compile(
-    rf"[.;](?:\s|$)|:(?= {_NUMBER} )|\\item\b(?:\[.{{0,20}}?\])?|\\(?:begin|end)\{{\w+\}}(?:\[.{{0,30}}?\])?"
+    rf"[.;]\**(?:\s|$)|:(?= {_NUMBER} )|\\item\b(?:\[.{{0,20}}?\])?|\\(?:begin|end)\{{\w+\}}(?:\[.{{0,30}}?\])?"
 )
 _LABEL = re.compile(rf"^(?:[-*\s]|\\label\{{.*?\}})*(?:{_NUMBER} *)?")
+_BULLET = re.compile(r"^ {0,8}(?:\d\d?\.|[-*]) ", re.MULTILINE)
 _FONT = re.compile(r"\\(?:emph|text(?:it|bf))\b|[{}*]")
 _SPACING = re.compile(r"\\(?:q?quad|noindent|newline|par)\b|\\\\|~")
 _INLINE_LABEL = re.compile(r"(?<=\bis):? \((?:[a-f]|[ivx]{1,3}|\d)\)")
@@ -44,18 +46,24 @@ _CITED = re.compile(
 )
 _POINT = re.compile(
     r"\s*((?:\\(?:hat|bar|tilde|widehat|overline|mathcal) *)?\{?[A-Z]\}?"
-    r"(?:_\{?(?:\w{1,3}|\*|\\ast|\\star)\}?|\^\{?(?:[*\d]|\\ast|\\star)\}?){0,2})\s*"
+    r"(?:_\{?(?:\w{1,3}|\w \w|[-+*]|\\ast|\\star)\}?|\^\{?(?:[-+*\d]|\\ast|\\star)\}?){0,2})\s*"
     r"(?:$|=?\s*(?:\\left)?\(.*,.*\)[\s,.]*$)",
     re.DOTALL,
 )
-_JACOBIAN = re.compile(r"\s*J *(?:(?:\\left)?\((.{1,20}?)(?:\\right)?\)|\| *_\{(.{1,20})\})\s*")
+_JACOBIAN = re.compile(
+    r"\s*(?:\\left\. *)?(?:\\mathbf *)?(?:[A-Z]|\\Omega)(?:_J)? *"
+    r"(?:(?:\\left)?\(([^,]{1,20}?)(?:\\right)?\)|(?:\\right)?\| *_\{((?:[^{}]|\{[^{}]*\}){1,20})\})"
+)
 _WORD = re.compile(r"\\(?:text|mbox|textrm) *\{[\s,]*(?:and|or else|or)\s*\}|,")
 _LAYOUT = re.compile(r"\\\\|&|\\q?quad\b|\{\}|\\(?:label|tag)\{.*?\}|\\nonumber")
 #: A theorem that is no environment has ended where a sentence begins so.
-_RESUMED = re.compile(r"(?:Now|Next|Secondly|We|Taking|Figure|By|From|In (?:addition|order|Fig\w*|this))\b")
+_RESUMED = re.compile(
+    r"(?:Table \d+ [A-Z]|Now|Next|Secondly|We|Taking|Figure|By|From|In (?:addition|order|Fig\w*|this))\b"
+)
 #: After these words an equation is a condition.
 _SUPPOSED = re.compile(
-    r"(?:\b(?:[Ii]ff?|[Ww]hen(?:ever)?|[Ss]uppose|[Aa]ssume|provided|unless|in which|Where|1:\d, where)"
+    r"(?:\b(?:[Ii]ff?|[Ww]hen(?:ever)?|[Ss]uppose|[Aa]ssume|provided|unless|in which|Where|1:\d, where"
+    r"|[Aa]t|[Ff]or|roots? of|[Ss]olving)"
     rf"(?: that)?:? )({CONDITION})"
 )
 
@@ -71,7 +79,8 @@ class Block(NamedTuple):
 def blocks(passages: Sequence[Passage], tail: str) -> Iterator[Block]:
     """`tail` has the words after the last passage."""
     marked = (f"{re.sub('[⟨⟩‹›⟦⟧]', '', each.gap)} {_mark(k, each)} " for k, each in enumerate(passages))
-    text = _ABBREVIATED.sub(r"\1", " ".join(_SPACING.sub(" ", "".join([*marked, tail])).split()))
+    text = tables.written_out(_BULLET.sub(r"\\item ", "".join([*marked, tail])), passages)
+    text = _ABBREVIATED.sub(r"\1", " ".join(_SPACING.sub(" ", text).split()))
     cited = {label: f"⟨{k}⟩" for k, each in enumerate(passages) for label in labels(each.text)}
     text = _CITED.sub(lambda match: cited.get(match[1] or match[2], match[0]), text)
     pieces = _BLOCKS.split(

@@ -30,6 +30,7 @@ _DEFINITION = re.compile(
     r"|\\g?def\s*\\(?P<plain>[A-Za-z]+)\s*(?P<slots>(?:#\d)*)(?=\{)"
 )
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)")
+_ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+$")
 _BRACE = re.compile(r"\\.|[{}]")
 _SINGLE = re.compile(r"\s*(\\[A-Za-z]+|[^\s{}])")
 _OPTION = re.compile(r"\[([^\]]{0,99})\]")
@@ -140,6 +141,8 @@ class _Macros:
                 end, body = self._define(definition, text), ""
             elif name in self._known and name not in active and len(active) < _MAX_MACRO_DEPTH:
                 end, body = self._applied(name, text, end, active)
+                # The space keeps a command before the macro from running into its first letter.
+                body = " " * bool(_ENDS_IN_COMMAND.search(text[max(0, start - 40) : start])) + body
             pieces += [text[position:start], body, blanked(text[start:end])]
             position = end
         return "".join([*pieces, text[position:]])
@@ -173,7 +176,7 @@ class _Macros:
         body = re.sub(r"#([1-9])", lambda slot: "".join(arguments[int(slot[1]) - 1 :][:1]), body)
         written = self.written_out(body.replace("\n", " "), active | {name})
         # The space keeps \alpha from running into the letter after the macro.
-        return end, written + " " * bool(re.search(r"\\[A-Za-z]+$", written[-40:]))
+        return end, written + " " * bool(_ENDS_IN_COMMAND.search(written[-40:]))
 
     def _spend(self, size: int) -> None:
         self._room -= size

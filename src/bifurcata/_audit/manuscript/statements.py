@@ -12,7 +12,7 @@ Matrix = list[list[str]]
 _END = r"(?![A-Za-z])"
 _EQUALS = rf":=|=:|=|\\(?:equiv|coloneqq|eqqcolon|triangleq){_END}"
 _ARROWS = rf"\\(?:mapsto|longmapsto|to|rightarrow|longrightarrow){_END}|[↦→]"
-_OTHERS = rf"[<>≤≥≠≈]|\\(?:[lg]eq?|[lg]eqslant|neq?|not|approx|simeq|in|ll|gg){_END}"
+_OTHERS = rf"[<>≤≥≠≈]|\\(?:[lg]eq?|[lg]eqslant|neq?|not|notin|approx|simeq|in|ll|gg){_END}"
 RELATION = re.compile(f"{_EQUALS}|{_ARROWS}|{_OTHERS}")
 #: The comparisons, as a claim file writes them.
 SIGNS = {"=": "==", "<": "<", ">": ">", "≤": "<=", "≥": ">=", "≠": "!=", "\\ne": "!=", "\\neq": "!="}
@@ -43,7 +43,7 @@ _CONJUGATES = re.compile(r"(\\[a-z]{2,10}) *, *\\(?:bar|overline) *\{? *\1 *\}? 
 _ASIDE = re.compile(r"\\q?quad *\([^()=]{1,40}(?:[<>]|\\[lg]e|\\ne)[^()=]{1,40}\)(?= *(?:[,.]|$))")
 _TRANSPOSED = r"(?:\^ *\{? *(?:T|t|\\top|\\math\w+\{T\}) *\}?)?"
 _SET = re.compile(r"(?:\\left|\\[bB]igg?l?)? *\\\{(?=[^:]{0,200}(?:\\in(?![a-z])|\)) *[^:=]{0,60}:(?!=))")
-_SET_END = re.compile(r"(?:\\right|\\[bB]igg?r?)? *\\\}(?=[\s.,\\]*$)")
+_SET_END = re.compile(r"(?:\\right|\\[bB]igg?r?)? *\\\}(?=[\s.,]*(?:\\\\|$))")
 _LAYOUT = r"(?:[\s&~]|\\[,;:! ]|\\q?quad|\{\})*"
 _OPERATOR = re.compile(rf"{_LAYOUT}(?:\\left *\.)?\s*(?:[-+]|\\times|\\cdot|{RELATION.pattern})")
 _TRIMMED = re.compile(rf"^{_LAYOUT}")
@@ -108,19 +108,23 @@ def labels(text: str) -> list[str]:
     return [tag or label for tag, label in _TAG.findall(text)]
 
 
-def set_conditions(text: str) -> str:
-    """What follows the colon, if the text defines a set."""
-    opening, closing = _SET.search(text), _SET_END.search(_REMARK.sub("", text))
-    return _REMARK.sub("", text)[: closing.start()].partition(":")[2] if opening and closing else ""
+def sets(text: str) -> dict[str, str]:
+    """By name, what follows the colon in each set that a text defines."""
+    rows = (row.partition("=") for row in _rows(_REMARK.sub("", text)))
+    return {
+        trimmed(name): row[: closing.start()].partition(":")[2]
+        for name, _, row in ((name, sign, rest or name) for name, sign, rest in rows)
+        if _SET.search(row) and (closing := _SET_END.search(row))
+    }
 
 
 def statements(passage: Passage) -> Iterator[Statement]:
     matrices: list[Matrix] = []
-    text, sets = _SET.subn(":", re.sub(r"[^\S\n]+", " ", passage.text.replace(MATRIX, "")))
+    text, count = _SET.subn(":", re.sub(r"[^\S\n]+", " ", passage.text.replace(MATRIX, "")))
     text = _PAIR.sub(r"\1_{1,2} =", text) if "\\pm" in text else text
     text = _CONJUGATES.sub(r"\1 =", text).replace("\\pm", "+") if _CONJUGATES.search(text) else text
     text = _ASIDE.sub("", text)
-    text = _without_matrices(_SET_END.sub("", text) if sets else text, matrices)
+    text = _without_matrices(_SET_END.sub("", text) if count else text, matrices)
     line = passage.line
     for row in _rows(text):
         tag = _TAG.search(row)

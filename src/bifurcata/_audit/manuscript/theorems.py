@@ -14,7 +14,7 @@ from bifurcata._audit.manuscript import (
     reductions,
 )
 from bifurcata._audit.manuscript.conditions import Conditions
-from bifurcata._audit.manuscript.context import UNREAD_HYPOTHESIS, Context
+from bifurcata._audit.manuscript.context import UNREAD_HYPOTHESIS, Context, doubted
 from bifurcata._audit.manuscript.drafts import Draft
 from bifurcata._audit.manuscript.matching import Matcher
 from bifurcata._audit.manuscript.points import INTERIOR, Points
@@ -36,12 +36,23 @@ _ON_A_POINT: Sequence[Rule] = (
 )
 #: A hypothesis at the head of a sentence.
 _SUPPOSED = re.compile(
-    r"(?:(?:Moreover|Furthermore|Now|Then|Also|Hence|Therefore|In addition),? )?"
-    rf"(?P<word>[Ss]uppose|[Aa]ssume|[Ll]et|[Ii]f|When|For)(?: that)? (?P<condition>{CONDITION})"
-    r"(?:,? then\b:?|,(?= [^⟨])(?! (?:and|or|where|with)\b)|(?= (?:the bifurcation|the flip|it) is)|$)"
+    r"(?:(?:Moreover|Furthermore|Now|Then|Also|Hence|Therefore|In addition|Additionally),? )?"
+    rf"(?P<word>[Ss]uppose|[Aa]ssume|[Ll]et|[Ii]f|When|For)(?: that| every| all|,? in addition,?)? "
+    rf"(?P<condition>{CONDITION})"
+    r"(?:,? then\b:?|,(?= [^⟨])(?! (?:and|or|where|with)\b)"
+    r"|(?= (?:the bifurcation|the flip|it) is| (?:put|let|set|define|we|the following)\b)|$)"
 )
+_ALSO_SUPPOSED = re.compile(r"⟩,? and (?:(?:suppose|assume)(?: that)?|that) ⟨")
 #: One that is set up in some other way.
-_SUPPOSES = re.compile(r"(?:Suppose|Assume|Under)\b|(?:Let|For|When)\b(?!.* (?:is|has|be) ).*⟨|If\b.*then$")
+_SUPPOSES = re.compile(
+    r"(?:Suppose|Assume|Under|In (?:the )?(?:\w+ )?(?<!this )case)\b"
+    r"|(?:Let|For|When)\b(?!.* (?:is|has|be) ).*⟨|If\b.*then$"
+)
+
+_OPENS = re.compile(r"Let|Suppose|Assume")
+_VERB = re.compile(
+    r"\b(?:is|are|ha(?:s|ve)|exists?|undergoes|occurs|bifurcates|appears|satisf\w+|cannot|whenever)\b"
+)
 #: Outside a theorem, a sentence whose inequalities hold for the whole paper, and for its section.
 _THROUGHOUT = re.compile(r"(?i)throughout|always assume|in what follows|from now on|hereafter|in the sequel")
 _ASSUMED = re.compile(
@@ -63,6 +74,8 @@ def drafts(blocks: Sequence[Block], reader: Conditions, points: Points, matcher:
             context = Context(block, reader, points, matcher, Where(matcher.settings.default), [])
             context.index = next(iter(marks(" ".join(block.sentences))), 0)
             context.point = next((name for name in points.named if name in block.title.split()), "")
+            if not block.kind:
+                outside.take_up(context)
             context.standing = outside.hypotheses(context)
             control.take_up(context)
             context.doubt = context.doubt or outside.doubt(context)
@@ -72,8 +85,6 @@ def drafts(blocks: Sequence[Block], reader: Conditions, points: Points, matcher:
             context.index = next(iter(marks(sentence)), context.index)
             if block.kind or not context.topic.is_example:
                 yield from _read(context, sentence)
-        if not block.kind:
-            outside.take_up(context)
 
 
 def _read(context: Context, sentence: str) -> Iterator[Draft]:
@@ -84,8 +95,36 @@ def _read(context: Context, sentence: str) -> Iterator[Draft]:
     rest = _after_the_hypothesis(context, sentence)
     if not (context.where.on and context.block.kind):
         context.point = context.points.first_in(rest) or context.point
-    for rule in (*_ANYWHERE, *(_ON_A_POINT if context.block.kind != "proof" else ())):
-        yield from rule(context, rest)
+    rules = (*_ANYWHERE, *(_ON_A_POINT if context.block.kind != "proof" else ()))
+    premise, found = context.premise, [draft for rule in rules for draft in rule(context, rest)]
+    if premise and not found and context.block.kind == "theorem" and not context.where.on:
+        # Where nothing is seen to follow from a hypothesis, what follows from it may be still to come.
+        _head(context, premise)
+    if context.block.kind == "theorem" and _has_unread_case(context, sentence):
+        context.doubt = context.doubt or UNREAD_HYPOTHESIS
+        found = list(doubted(found, UNREAD_HYPOTHESIS))
+    yield from found
+
+
+def _has_unread_case(context: Context, sentence: str) -> bool:
+    """Whether a relation among the parameters stands where a hypothesis would, and no rule has read it."""
+    paper, reader = context.paper, Conditions(context.paper, context.reader.passages)
+    head = sentence if _OPENS.match(sentence) else _VERB.split(sentence)[0]
+    indices = (int(k) for k in re.findall(r"⟨(\d+)⟩", head) if not re.fullmatch(CONDITION, sentence))
+    unread = (
+        k
+        for k in indices
+        if k not in context.reader.seen and not paper.defines(paper.place(reader.passages[k]))
+    )
+    tests = (test for k in unread for group in reader.alternatives(f"⟨{k}⟩") for test in group if test)
+    return any(test.has("input", "alias") and context.matcher.is_in_parameters(test) for test in tests)
+
+
+def _head(context: Context, tests: list[Node]) -> None:
+    """A hypothesis that heads a list takes the place of the head before."""
+    before = context.pending.get("head", [])
+    context.assume = [*(test for test in context.assume if test not in before), *tests]
+    context.pending["head"] = tests
 
 
 def _set_out(context: Context) -> None:
@@ -99,6 +138,7 @@ def _set_out(context: Context) -> None:
 def _after_the_hypothesis(context: Context, sentence: str) -> str:
     """One with nothing after it holds from here on, and another for its sentence."""
     context.premise = []
+    sentence = _ALSO_SUPPOSED.sub("⟩ and ⟨", sentence)
     if not (match := _SUPPOSED.match(sentence)):
         if not context.where.on and _SUPPOSES.match(sentence):
             context.doubt = UNREAD_HYPOTHESIS
@@ -111,11 +151,11 @@ def _after_the_hypothesis(context: Context, sentence: str) -> str:
         context.doubt = UNREAD_HYPOTHESIS
     elif rest and kind in ("if", "when", "for"):
         context.premise = tests
+        if {test.children for test in tests} & {test.children for test in context.pending.get("head", [])}:
+            # It is another case of the same comparison.
+            _head(context, [])
     elif kind == "if":
-        # It heads a list, and takes the place of the head before.
-        before = context.pending.get("head", [])
-        context.assume = [*(test for test in context.assume if test not in before), *tests]
-        context.pending["head"] = tests
+        _head(context, tests)
     else:
         context.assume = [*context.assume, *tests]
     return rest
@@ -136,7 +176,7 @@ class _Outside:
     def hypotheses(self, context: Context) -> list[Node]:
         topic = context.topic
         keys = dict.fromkeys([(topic.chapter, ""), (topic.chapter, topic.locus), (topic.title, topic.locus)])
-        local = (test for key in keys for test in self._local.get(key, []) if context.block.kind)
+        local = (test for key in keys for test in self._local.get(key, []))
         return list(dict.fromkeys([*self._throughout, *local]))
 
     def doubt(self, context: Context) -> str:

@@ -56,6 +56,8 @@ class Where:
     start: tuple[tuple[str, str], ...] = ()
     #: None if the paper's coordinates are not known.
     frame: Columns | None = None
+    #: The names of arbitrary numbers.
+    symbols: tuple[str, ...] = ()
 
     @property
     def keys(self) -> dict[str, object]:
@@ -67,6 +69,7 @@ class Where:
             "state": dict(self.state) if isinstance(self.state, tuple) else self.state,
             "on": self.on,
             "vary": [self.vary, self.second] if self.second else self.vary,
+            "symbols": list(self.symbols),
         }
         return {key: value for key, value in keys.items() if value} | frame_keys(self.frame)
 

@@ -62,7 +62,9 @@ class Voting:
 
     def _wheres(self, quantity: Quantity, where: Where) -> list[Where]:
         """A formula in a section on a bifurcation may hold only there."""
-        locus = replace(self.settings.at(quantity.topic, quantity.topic.locus), vary=where.vary)
+        locus = replace(
+            self.settings.at(quantity.topic, quantity.topic.locus), vary=where.vary, symbols=where.symbols
+        )
         plain = not (where.on or where.state or where.control)
         return [where, locus] if plain and locus.on and self.sampler.count(locus) else [where]
 
@@ -208,4 +210,4 @@ class Voting:
         near = (self.sampler.mended(weakest, tree, known, [target]) for tree in trees)
         # A map of one variable has too few formulas for them to confirm one another.
         alone = hypothesis.by_name or (hypothesis.likely and len(self.paper.model.state) == 1)
-        return alone and telling and bool(last.children) and any(near)
+        return alone and telling and any(tree.children for tree in trees) and any(near)

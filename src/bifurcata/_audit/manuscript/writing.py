@@ -67,9 +67,8 @@ class Writer:
         self._drafts = [*self._formulas(drafts), *drafts]
         self._keys: dict[Quantity, str] = {}
         self._taken = {*map(canonical, self.paper.model.names), *_RESERVED, OFFSET, ALONG}
-        self._taken |= {
-            gain for draft in self._drafts if draft.where.control for gain in draft.local.values()
-        }
+        apart = (draft for draft in self._drafts if draft.where.control or draft.where.symbols)
+        self._taken |= {name for draft in apart for name in draft.local.values()}
         self._define: dict[Quantity, str] = {}
         #: The names that some claim has used, and the passages that one was read from.
         self._used: set[Quantity] = set()
@@ -167,12 +166,15 @@ class Writer:
         matcher, where = self.matcher, draft.where
         known = matcher.known(where)
         if not draft.formula:
-            at_the_point = not isinstance(where.state, tuple) or not where.state
+            at_the_point = not where.state or where.state == "every"
 
             def stands(name: Quantity) -> bool:
                 match = matcher.matches.get(name)
-                if not name.formulas or not match:
-                    return not name.formulas
+                if not name.formulas:
+                    # A critical value is the parameter's only on its locus.
+                    return bool(where.on) or not self.paper.decorated(name.name) or known[name] == "0"
+                if not match:
+                    return False
                 fits = (
                     match.where.on in ("", where.on) and match.target not in self.paper.model.parameter_names
                 )
