@@ -147,14 +147,13 @@ def multipliers(context: Context, sentence: str) -> Iterator[Draft]:
             for draft in context.formula("a multiplier", "multiplier", each, index)
         ]
         right = any(_is_right(context, draft) for draft in found)
+        near = not right and any(_is_near(context, draft) for draft in found)
         if context.block.kind == "theorem" and not context.where.on:
             context.doubt = context.doubt or "none of its multipliers is this map's" * (
-                bool(found[1:]) and not right
+                bool(found[1:]) and not (right or near)
             )
             yield from doubted(found, context.doubt)
-        elif (right and (context.state or context.block.kind)) or (
-            not right and any(_is_near(context, d) for d in found)
-        ):
+        elif near or (right and (context.state or context.block.kind)):
             # Outside a theorem one vouches for the others. Those of the interior point are known by name.
             yield from found
         else:

@@ -8,6 +8,7 @@ from functools import cached_property
 from bifurcata._audit.manuscript.drafts import Draft
 from bifurcata._audit.manuscript.equations import Quantity
 from bifurcata._audit.manuscript.matching import Matcher
+from bifurcata._audit.manuscript.notation import REMAINDER
 from bifurcata._audit.manuscript.passages import Passage
 
 _KINKS = ("if", "min", "max", "abs", "sign", "heaviside")
@@ -90,7 +91,8 @@ class Doubts:
         matcher, paper, section = self.matcher, self.paper, passage.topic.section
         if 2 * len(matcher.failing) > len(matcher.matches):
             return True
-        steps = (paper.quantity(e) for e in paper.equations if e.step and paper.model_name(e.name))
+        exact = (each for each in paper.equations if not REMAINDER.search(each.statement.sides[-1]))
+        steps = (paper.quantity(each) for each in exact if each.step and paper.model_name(each.name))
         maps = [each for each in steps if not each.topic.titled("control")]
         before = [each for each in maps if each.order <= paper.place(passage)]
         if not before:

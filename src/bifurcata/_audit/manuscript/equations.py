@@ -76,9 +76,16 @@ class Manuscript(Notation):
         super().__init__([part for _, part in parts], model)
         for order, statement in parts:
             self._add(self.with_vectors(statement), order)
-        # A name's formulas, apart from its values in examples.
-        counts = Counter(each.name for each in self.equations if each.trees[-1].has("name"))
-        self.equations = [each for each in self.equations if not self._is_condition(each, counts[each.name])]
+        counts = Counter(each.name for each in self.equations)
+        formulas = Counter(each.name for each in self.equations if each.trees[-1].has("name"))
+        # A formula is not repeated by its values in examples.
+        self.equations = [
+            each
+            for each in self.equations
+            if not self._is_condition(
+                each, (formulas if each.trees[-1].has("name") else counts)[each.name] > 1
+            )
+        ]
         for equation in self.equations:
             self._define(equation)
 
@@ -223,7 +230,7 @@ class Manuscript(Notation):
         name, arguments, _ = self._left(side) or ("", (), False)
         return bool(arguments) and not self.model_name(name)
 
-    def _is_condition(self, equation: Equation, formulas: int) -> bool:
+    def _is_condition(self, equation: Equation, repeated: bool) -> bool:
         """Whether it is the L = 0 of "If L = 0", and no formula for L."""
         passage = equation.statement.passage
         if not equation.name or equation.step or self.model_name(equation.name):
@@ -235,7 +242,7 @@ class Manuscript(Notation):
             return True
         # No paper defines a name anew, within a sentence, as a number or as another name.
         bare = passage.inline and (constant or not (last.children or self.model_name(last.name)))
-        return (constant and supposed) or (formulas > (not constant) and (supposed or bare))
+        return (constant and supposed) or (repeated and (supposed or bare))
 
     def _define(self, equation: Equation) -> None:
         """Next values, the model's names, examples' values and offsets (u = x - x*) define nothing."""

@@ -14,7 +14,10 @@ from bifurcata.derive.language.tree import Node, make
 
 _POINT = r"(?:fixed point|equilibri(?:um|a)(?: point)?|(?:steady|coexistence).state)s?"
 _NAMED = r"(?: [‹⟦]\d+[›⟧])?"
-_WHEN = rf"{IF}(?P<condition>{CONDITION})(?P<only>, and none otherwise)?(?:,? (?:where|namely|given by|and th(?:en|is))\b.*)?$"
+_WHEN = (
+    rf"{IF}(?P<condition>{CONDITION})(?P<only>, and none otherwise)?"
+    r"(?:,? (?:where|namely|given by|and th(?:en|is))\b.*)?$"
+)
 _EXISTS = re.compile(
     rf"(?:\b(?:exists|exactly one solution ‹\d+›|There is at least one)(?:,? with (?P<inside>{CONDITION}))?"
     r"|(?:\bwhich|\b[Ii]t|‹\d+›) is (?:positive|(?:biologically )?(?:feasible|meaningful))"

@@ -36,7 +36,7 @@ _MODULUS = re.compile(r"(?:\\left)?\|(.{1,30}?)(?:\\right)?\|")
 #: The words before a list of numbers, and what each is.
 _LISTS = {
     "modul(?:us|i)": ("a modulus", "abs(multiplier)"),
-    rf"{ROOTS}(?: (?:of|at) [^⟨]{{1,40}}?)?(?: are| is)?": ("a multiplier", "multiplier"),
+    rf"{ROOTS}(?:(?: (?:of|at) [^⟨]{{1,40}}?)? (?:are|is))?": ("a multiplier", "multiplier"),
 }
 #: The letters in "E has a … bifurcation, with …", which are in the derivation's own coordinates.
 _LETTERS = {"sigma": "crossing_speed", "k2": "k2", "L": "L", "cflip": "coefficient", "cNS": "coefficient"}

@@ -219,7 +219,7 @@ class Matcher(Voting):
 
     def _is_open(self, quantity: Quantity, match: Match) -> bool:
         """Whether a formula's value may overrule a match. A mere letter, such as ρ, has many meanings."""
-        by_letter = match.reason == "its name" and not re.search(r"\d", quantity.name)
+        by_letter = match.reason == "its name" and quantity.name.isalpha()
         return match.guess or (
             by_letter and not self._holds(quantity, match.target, match.where, self.meanings)
         )

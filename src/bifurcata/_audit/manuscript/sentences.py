@@ -30,7 +30,8 @@ _BLOCKS = re.compile(f"({'|'.join(_OPENINGS.values())})")
 _TITLE = re.compile(r"\s*\[(.{0,200}?)\]")
 _NUMBER = r"(?:\([\divxa-f.]{1,5}\)|[\divxa-f.]{1,5}\)|\d\d?$)"
 _STOP = re.compile(
-    rf"[.;]\**(?:\s|$)|:(?= {_NUMBER} )|\\item\b(?:\[.{{0,20}}?\])?|\\(?:begin|end)\{{\w+\}}(?:\[.{{0,30}}?\])?"
+    rf"[.;]\**(?:\s|$)|:(?= {_NUMBER} )"
+    r"|\\item\b(?:\[.{0,20}?\])?|\\(?:begin|end)\{\w+\}(?:\[.{0,30}?\])?"
 )
 _LABEL = re.compile(rf"^(?:[-*\s]|\\label\{{.*?\}})*(?:{_NUMBER} *)?")
 _BULLET = re.compile(r"^ {0,8}(?:\d\d?\.|[-*]) ", re.MULTILINE)
@@ -62,10 +63,11 @@ _RESUMED = re.compile(
 )
 #: After these words an equation is a condition.
 _SUPPOSED = re.compile(
-    r"(?:\b(?:[Ii]ff?|[Ww]hen(?:ever)?|[Ss]uppose|[Aa]ssume|provided|unless|in which|Where|1:\d, where"
-    r"|[Aa]t|[Ff]or|roots? of|[Ss]olving)"
+    r"(?:\b(?:[Ii]ff?|[Ww]hen(?:ever)?|[Ss]uppose|[Aa]ssume|provided|unless|in which|Where|1:\d, where)"
     rf"(?: that)?:? )({CONDITION})"
 )
+#: After these it is one within the line, but a display may well be a definition.
+_TAKEN_AT = re.compile(rf"\b(?:[Aa]t|[Ff]or|roots? of|[Ss]olving) ({CONDITION})")
 
 
 class Block(NamedTuple):
@@ -111,8 +113,9 @@ def supposed(block: Block, passages: Sequence[Passage]) -> Iterator[int]:
     """The passages in which a block puts a case, and neither defines nor asserts anything."""
     for sentence in block.sentences:
         yield from (index for marked in _SUPPOSED.findall(sentence) for index in marks(marked))
-        if block.kind == "theorem" and re.fullmatch(CONDITION, sentence):
-            yield from (index for index in marks(sentence) if passages[index].inline)
+        is_case = block.kind == "theorem" and re.fullmatch(CONDITION, sentence)
+        cases = marks(sentence if is_case else " ".join(_TAKEN_AT.findall(sentence)))
+        yield from (index for index in cases if passages[index].inline)
 
 
 def point_name(passage: Passage, *, within: bool = False) -> str:

@@ -49,6 +49,10 @@ _SUPPOSES = re.compile(
     r"|(?:Let|For|When)\b(?!.* (?:is|has|be) ).*⟨|If\b.*then$"
 )
 
+#: After a hypothesis, these words leave its conclusions to the sentences that follow.
+_OPEN_ENDED = re.compile(
+    r"^(?:we )?(?:put|let|set|define|denote)\b|\b(?:is|are|has)$|\bfollow(?:s|ing)\b|\bTable"
+)
 _OPENS = re.compile(r"Let|Suppose|Assume")
 _VERB = re.compile(
     r"\b(?:is|are|ha(?:s|ve)|exists?|undergoes|occurs|bifurcates|appears|satisf\w+|cannot|whenever)\b"
@@ -97,8 +101,7 @@ def _read(context: Context, sentence: str) -> Iterator[Draft]:
         context.point = context.points.first_in(rest) or context.point
     rules = (*_ANYWHERE, *(_ON_A_POINT if context.block.kind != "proof" else ()))
     premise, found = context.premise, [draft for rule in rules for draft in rule(context, rest)]
-    if premise and not found and context.block.kind == "theorem" and not context.where.on:
-        # Where nothing is seen to follow from a hypothesis, what follows from it may be still to come.
+    if premise and not found and context.block.kind == "theorem" and _OPEN_ENDED.search(rest):
         _head(context, premise)
     if context.block.kind == "theorem" and _has_unread_case(context, sentence):
         context.doubt = context.doubt or UNREAD_HYPOTHESIS
@@ -203,7 +206,8 @@ class _Outside:
     def _inequalities(self, context: Context, sentence: str) -> list[Node]:
         reader, model = Conditions(context.paper, context.reader.passages), context.paper.model
         groups = (reader.alternatives(marked) for marked in re.findall(CONDITION, sentence))
-        tests = (test for each in groups if len(each) == 1 for test in each[0] if test and test.name != "==")
+        parts = (test for each in groups if len(each) == 1 for test in each[0] if test)
+        tests = (test for test in parts if test.kind == "compare" and test.name != "==")
         positive = {f"{q.name} > 0" for q in model.parameters if q.min >= 0}
         return [t for t in tests if context.matcher.is_in_parameters(t) and str(t) not in positive]
 
