@@ -7,13 +7,13 @@ from itertools import product
 from bifurcata._audit.manuscript.passages import Passage
 
 _TABLE = re.compile(
-    r"\\begin\{(table|tabular)\*?\}.{0,20000}?\\end\{\1\*?\}|(?:\|[^\n]*\|[ \t]*(?:\n|$)){3,}", re.DOTALL
+    r"(?s:\\begin\{(table|tabular)\*?\}(?:(?!\\begin\{\1).){0,20000}?\\end\{\1\*?\})|(?:^\|.*\| *\n?){3,}",
+    re.MULTILINE,
 )
 _CAPTION = re.compile(r"\\caption\{((?:[^{}]|\{[^{}]*\})*)\}")
-_CITATION = re.compile(
-    r"(?:(?P<head>\b(?:If|When|For) [^.;,]{0,99}(?:, ⟨[^.;,]{0,99}){0,9},)[^.;]{0,300}?)?"
-    r"\bTable[~\s]*(?:\\ref\{(?P<label>[^{}]*)\}|\d+(?![\d*]|\.\*\*))[^.;:]{0,200}[.;:]"
-)
+_CITATION = re.compile(r"\bTable[~\s]*(?:\\ref\{([^{}]*)\}|\d+(?![\d*]|\.\*\*))[^.;:]{0,200}[.;:]")
+_ROW = re.compile(r"\\\\(?:\[.*?\])?|\\begin\{tabular\} *\{(?:[^{}]|\{[^{}]*\})*\}")
+_RULE = re.compile(r"\s*\\(?:hline|midrule)")
 _LAYOUT = re.compile(
     r"\\(?:multirow\{.*?\}\{.*?\}|c(?:mid)?(?:line|rule)\{.*?\}|hline|[a-z]+rule|text(?:bf|it))|[{}*]"
 )
@@ -29,38 +29,39 @@ _MAX_CELLS = 4
 
 
 def written_out(text: str, passages: Sequence[Passage]) -> str:
-    """The rows follow the sentence that cites their table, under its hypothesis, or take its place."""
-    told = {table: rows for table in _TABLE.finditer(text) if (rows := list(_rows(table[0], passages)))}
-    edits = {table.span(): " ".join([".", *rows]) for table, rows in told.items()}
-    for citation in _CITATION.finditer(text) if told else ():
-        label = f"\\label{{{citation['label']}}}"
-        cited = (t for t in told if (label in t[0] if citation["label"] else t.start() > citation.start()))
-        if (
-            (table := next(cited, None))
-            and edits[table.span()]
-            and not any(a <= citation.end() < b for a, b in edits)
-        ):
-            edits[table.span()] = ""
-            edits[citation.end(), citation.end()] = "".join(
-                f" {citation['head'] or ''} {row}" for row in told[table]
-            )
+    """The rows follow the sentence that first cites their table, or else take its place."""
+    told = {table: " ".join(_rows(table[0], passages)) for table in _TABLE.finditer(text)}
+    edits = {table.span(): f". {rows}" for table, rows in told.items() if rows}
+    waiting = [table for table in told if told[table]]
+    for citation in _CITATION.finditer(text):
+        label, end = f"\\label{{{citation[1]}}}", citation.end()
+        table = next((t for t in waiting if (label in t[0] if citation[1] else t.start() > end)), None)
+        if table and not any(other.start() <= end < other.end() for other in told):
+            waiting.remove(table)
+            edits |= {table.span(): "", (end, end): f" {told[table]}"}
     for (start, end), new in sorted(edits.items(), reverse=True):
         text = f"{text[:start]}{new} {text[end:]}"
     return text
 
 
 def _rows(table: str, passages: Sequence[Passage]) -> Iterator[str]:
-    """A row ends in a type, or the types head the columns. An empty cell has the condition above it."""
+    """A row ends in a type, or the types head the columns.
+
+    An empty cell has the condition above it. Where there is none, conditions may stand in the middle of their
+    rows, and the rest of the table is left unread.
+    """
     caption = re.findall(r"⟨\d+⟩", " ".join(_CAPTION.findall(table)))
     heads, above = list[str](), list[str]()
-    for cells in _cells(table):
+    for cells, is_ruled in _cells(table):
+        above = [] if is_ruled else above
         if sum(map(bool, map(_TYPE.fullmatch, cells))) > 1:
             heads = cells
         elif heads and re.fullmatch(r"‹\d+›", cells[0]):
             for head, cell in zip(heads, cells, strict=False):
                 yield from _sentences(cells[0], head, [*caption, cell])
         elif _TYPE.fullmatch(cells[-1]):
-            first = next(k for k, cell in enumerate(cells) if cell)
+            if (first := next(k for k, cell in enumerate(cells) if cell)) > len(above):
+                return
             above = [*above[:first], *cells[first:-1]]
             point = next((cell for cell in above if re.fullmatch(r"‹\d+›", cell)), "it")
             tests = [
@@ -69,12 +70,13 @@ def _rows(table: str, passages: Sequence[Passage]) -> Iterator[str]:
             yield from _sentences(point, cells[-1], [*caption, *tests])
 
 
-def _cells(table: str) -> Iterator[list[str]]:
-    if table.startswith("|"):
-        rows = [line.strip()[1:-1].split("|") for line in table.splitlines()]
-    else:
-        rows = [line.split("&") for line in re.split(r"\\\\(?:\[.*?\])?", table)]
-    return ([" ".join(_LAYOUT.sub(" ", cell).split()) for cell in row] for row in rows)
+def _cells(table: str) -> Iterator[tuple[list[str], bool]]:
+    """Those of each row, and whether a rule parts it from the row above."""
+    is_markdown = table.startswith("|")
+    for row in table.splitlines() if is_markdown else _ROW.split(table):
+        cells = row.strip()[1:-1].split("|") if is_markdown else row.split("&")
+        texts = [" ".join(_LAYOUT.sub(" ", cell).split()).replace(" ,", ",") for cell in cells]
+        yield texts, _RULE.match(row) is not None
 
 
 def _sentences(point: str, told: str, tests: list[str]) -> Iterator[str]:
